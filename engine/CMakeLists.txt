@@ -1,0 +1,17 @@
+# core is all that loads into a host's process. compute runs only in workers.
+file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
+file(GLOB_RECURSE compute_sources CONFIGURE_DEPENDS *.cpp)
+list(REMOVE_ITEM compute_sources ${core_sources})
+
+add_library(core STATIC ${core_sources})
+target_include_directories(core PUBLIC .)
+target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
+set_source_files_properties(core/version.cpp PROPERTIES
+                            COMPILE_DEFINITIONS BIGMAP_VERSION="${PROJECT_VERSION}")
+
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo hdf5 kissfft-float libhwy libisal
+                  openblas zlib)
+add_library(compute STATIC ${compute_sources})
+target_compile_definitions(compute PUBLIC ARMA_DONT_USE_WRAPPER ARMA_WARN_LEVEL=0 ARMA_DONT_USE_HDF5
+                           ARMA_DONT_USE_SUPERLU ARMA_DONT_USE_ARPACK ARMA_DONT_USE_OPENMP)
+target_link_libraries(compute PUBLIC core PkgConfig::libraries)

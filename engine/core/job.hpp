@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/catalogue.hpp"
+
+namespace bigmap {
+
+/// What a master asks of its workers.
+struct Job {
+  std::string name;  // run, resume, cluster, transform, export, assess, plot, report or verify
+  std::string map_name;
+  std::vector<std::string> inputs;  // Absolute paths, or "-" for standard input.
+  std::string subject;              // The array to export, or the kind of plot.
+  std::string output;               // An absolute path, or "-" for standard output.
+  Options options;                  // Those set for this job.
+  std::string
+      pinned;  // As JSON, the catalogue of the commit to read; for transform, of the reference.
+
+  bool writes() const {
+    return name == "run" || name == "resume" || name == "cluster" || name == "transform";
+  }
+
+  std::string encode() const;
+  static Job decode(std::string_view bytes);
+};
+
+/// `path` as a user would have typed it: relative, if it lies under the working folder.
+std::string short_path(const std::string& path);
+
+}  // namespace bigmap

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "kernels/distance.hpp"
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// The distances between the prepared rows, whether they are computed or stored.
+struct Space {
+  Array<const float> prepared;
+  Norm norm = Norm::euclidean;
+  bool is_matrix = false;  // `prepared` holds the distances themselves.
+
+  explicit Space(Run& run);
+  std::size_t rows() const { return prepared.rows; }
+  float squared_distance(std::size_t a, std::size_t b) const;
+
+  /// squared(i, j) = the squared distance from row from[i] to row to[j]. Columns past `to`, of
+  /// which there must be enough to reach a multiple of `lanes`, become infinite.
+  void squared_distances(std::span<const std::int32_t> from, std::span<const std::int32_t> to,
+                         Matrix<float> squared) const;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,82 @@
+"""What every test of the built product shares: the command, and the public data."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("BIGMAP_BUILD", ROOT / "build")).resolve()
+DATA = Path(os.environ.get("BIGMAP_DATA", ROOT.parent / "shared" / "data")).resolve()
+
+
+class Command:
+    """The bigmap command, run in one folder."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.path = BUILD / "bin" / "bigmap"
+
+    def __call__(self, *arguments, status=0, **keywords):
+        done = subprocess.run(
+            [self.path, *map(str, arguments)],
+            cwd=self.folder,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=900,
+            **keywords,
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    def run(self, rows, *options, name="map.bigmap"):
+        """Map an array, or a file, and return the map's path."""
+        if isinstance(rows, np.ndarray):
+            np.save(self.folder / "rows.npy", rows)
+            rows = "rows.npy"
+        self("run", rows, "-o", name, "--force", *options)
+        return self.folder / name
+
+    def refused(self, *arguments):
+        """The message of a run that must be refused and leave no map."""
+        message = self("run", *arguments, "-o", "refused.bigmap", status=2).stderr
+        assert not (self.folder / "refused.bigmap").exists()
+        return message
+
+    def array(self, path, name):
+        self("export", path, name, "-o", "array.npy")
+        return np.load(self.folder / "array.npy")
+
+    def info(self, path):
+        return json.loads(self("info", path, "--json").stdout)
+
+
+@pytest.fixture
+def bigmap(tmp_path):
+    return Command(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def module_bigmap(tmp_path_factory):
+    """For maps that the tests of one file share."""
+    return Command(tmp_path_factory.mktemp("maps"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        if os.environ.get("CI"):
+            pytest.fail(f"CI needs the public data in {DATA}")
+        pytest.skip(f"no public data in {DATA}; set BIGMAP_DATA")
+    return DATA
+
+
+def mixture(rows, columns=8, groups=5, seed=0, separation=6.0):
+    """Rows of well separated Gaussian groups, and the group of each."""
+    random = np.random.default_rng(seed)
+    labels = random.integers(groups, size=rows)
+    centres = separation * random.normal(size=(groups, columns))
+    return centres[labels] + random.normal(size=(rows, columns)), labels
