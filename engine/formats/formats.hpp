@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/source.hpp"
+#include "formats/stream.hpp"
+
+namespace bigmap {
+
+/// What the user wants of a column, as far as a reader of text needs to know.
+enum class Use { open, mapped, unmapped, labels };
+
+/// What a reader is told besides its file.
+struct Reading {
+  std::string scratch;        // The folder for unnamed files.
+  std::string kind = "rows";  // The option input-kind.
+  /// The use of each of these columns; if not set, every use is open.
+  std::function<std::vector<Use>(const std::vector<std::string>& names)> uses;
+};
+
+/// A file or folder whose format is to be recognised.
+struct Input {
+  std::string path;                // Without the selector.
+  std::string name;                // As messages name it.
+  std::string selector;            // DATASET in FILE:DATASET, or empty.
+  std::unique_ptr<Stream> stream;  // Null for a folder. A reader may take it.
+  Reading reading;
+
+  /// Whether this is a file whose bytes, after any gzip, start so.
+  bool starts_with(std::string_view magic) const {
+    return stream && stream->peek(magic.size()).starts_with(magic);
+  }
+};
+
+/// Recognises the format of a file, a folder or FILE:DATASET by its content; "-" is standard input.
+std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading);
+std::unique_ptr<Source> open_source(Input input);
+
+// A format is one function, and its row in formats.cpp. It returns null, having only peeked, for
+// an input that is not its own. One that uses the selector clears it.
+
+std::unique_ptr<Source> open_npy(Input& input);
+std::unique_ptr<Source> open_idx(Input& input);
+std::unique_ptr<Source> open_matrix_market(Input& input);
+std::unique_ptr<Source> open_delimited(Input& input);
+
+/// A Matrix Market file, or with `transpose` its columns as rows at no extra cost.
+std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream,
+                                           const std::string& scratch, bool transpose);
+
+}  // namespace bigmap
