@@ -1,0 +1,100 @@
+#include <algorithm>
+#include <numeric>
+
+#include "cluster/merge_table.hpp"
+#include "plan/stages.hpp"
+
+namespace bigmap {
+namespace {
+
+using Merges = Matrix<const double>;
+
+/// The clusters with rows once the empty basins are absorbed, and before any other merge.
+std::size_t count_occupied(Run& run, Matrix<const std::int32_t> basins) {
+  const auto occupied = run.share<std::uint8_t>(run.catalogue().count("basins"));
+  run.once([&] {
+    for (const std::int32_t basin : basins.all()) occupied(basin) = 1;
+  });
+  return std::ranges::count(occupied.all(), 1);
+}
+
+std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold) {
+  std::size_t count = most;
+  for (std::size_t i = 0; i < merges.rows; ++i) {
+    const auto after = static_cast<std::size_t>(merges(i, merge_column::clusters));
+    if (after < count && merges(i, merge_column::score) < threshold) break;
+    count = after;
+  }
+  return count;
+}
+
+/// Where the tree is cut unless --clusters says.
+std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
+  Options& options = run.options();
+  const std::string rule = options.text("merge-by");
+  if (rule == "links") options.settle("merge-threshold", 0.02);
+  if (rule == "saddle") options.settle("merge-threshold", 0.7);
+  if (!options.text("merge-threshold").empty()) {
+    return count_at_threshold(merges, most, options.real("merge-threshold"));
+  }
+  const std::string suggested = run.catalogue().fact("suggested_clusters");
+  return suggested.empty() ? most : std::stoul(suggested);
+}
+
+/// Each basin's cluster when `count` of them hold rows, numbered by falling peak.
+std::vector<std::int32_t> cut_tree(Merges merges, std::size_t count) {
+  std::vector<std::size_t> owner(merges.rows + 1);
+  std::iota(owner.begin(), owner.end(), 0);
+  for (std::size_t i = 0; i < merges.rows; ++i) {
+    if (merges(i, merge_column::clusters) < static_cast<double>(count)) break;
+    owner[static_cast<std::size_t>(merges(i, merge_column::absorbed))] =
+        static_cast<std::size_t>(merges(i, merge_column::kept));
+  }
+  std::vector<std::int32_t> clusters(owner.size());
+  std::int32_t next = 0;
+  for (std::size_t basin = 0; basin < owner.size(); ++basin) {
+    clusters[basin] = owner[basin] == basin ? next++ : clusters[owner[basin]];
+  }
+  return clusters;
+}
+
+}  // namespace
+
+void cut_clusters(Run& run) {
+  Options& options = run.options();
+  const auto merges = run.open<double>("merges");
+  const auto basins = run.open<std::int32_t>("basins");
+  const std::size_t most = count_occupied(run, basins);
+
+  const std::size_t asked = options.is_given("clusters") ? options.integer("clusters") : 0;
+  const bool impossible = asked > most;
+  const std::string objection = fmt::format(
+      "--clusters must be from 1 to {}, the number of basins that hold rows, not {}; a lower "
+      "--kde-perplexity gives more basins",
+      most, asked);
+  if (impossible && run.job().name == "cluster") refuse("{}", objection);
+
+  options.settled.erase("merge-threshold");
+  const std::size_t count = asked > 0 && !impossible ? asked : natural_count(run, merges, most);
+  const auto basin_clusters = cut_tree(merges, count);
+  run.lead([&](Store& store) { store.put("basin_clusters", basin_clusters); });
+  const auto clusters = run.create<std::int32_t>("clusters", basins.rows);
+  run.blocks(basins.rows, 1 << 18, {clusters}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row) clusters(row) = basin_clusters[basins(row)];
+  });
+  run.catalogue().set("clusters", static_cast<double>(count));
+
+  const std::string suggested = run.catalogue().fact("suggested_clusters");
+  if (!suggested.empty()) run.note("s2nr suggests these numbers of clusters: " + suggested);
+  if (!impossible) return;
+
+  // The number of basins could not be known sooner, and the map is worth keeping.
+  options.given.erase("clusters");
+  run.end_stage();
+  run.finish();
+  refuse(
+      "{}. The map is kept, with {} clusters; to change them, use: bigmap cluster {} --clusters K",
+      objection, count, run.job().map_name);
+}
+
+}  // namespace bigmap

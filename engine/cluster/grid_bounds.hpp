@@ -1,0 +1,10 @@
+#pragma once
+
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// Writes `grid` to suit `embedding` and `kde_precisions`, and settles the option of that name.
+void bound_grid(Run& run);
+
+}  // namespace bigmap

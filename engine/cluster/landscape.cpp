@@ -1,0 +1,163 @@
+#include "cluster/landscape.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "cluster/grid.hpp"
+
+namespace bigmap {
+namespace {
+
+/// A link joins two rows that are each among this many nearest of the other.
+constexpr std::size_t link_rank = 30;
+
+double squared_gap(const std::vector<double>& a, const std::vector<double>& b) {
+  double squared = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) squared += (a[i] - b[i]) * (a[i] - b[i]);
+  return squared;
+}
+
+/// Has the lead go through the items in steps that are short enough to stop between.
+void in_steps(Run& run, std::size_t count, std::size_t step, const Run::Task& visit) {
+  for (std::size_t first = 0; first < count; first += step) {
+    if (first > 0) run.end_epoch();
+    run.lead([&](Store&) {
+      for (std::size_t i = first; i < std::min(count, first + step); ++i) visit(i);
+    });
+  }
+}
+
+// Until `mirror_borders`, a border is recorded only in the lower-numbered of its basins.
+Border& border_of(Landscape& land, std::int32_t a, std::int32_t b) {
+  return land.clusters[std::min(a, b)].borders[std::max(a, b)];
+}
+
+void mirror_borders(Landscape& land) {
+  for (auto a = static_cast<std::int32_t>(land.clusters.size()); a-- > 0;) {
+    for (const auto& [b, border] : land.clusters[a].borders) land.clusters[b].borders[a] = border;
+  }
+}
+
+void find_saddles(Run& run, Landscape& land) {
+  const Grid grid(run.open<double>("grid"));
+  const auto density = run.open<double>("density");
+  const auto labels = run.open<std::int32_t>("cell_basins");
+  in_steps(run, grid.nodes(), 1 << 22, [&](std::size_t node) {
+    const std::int32_t own = labels.data[node];
+    if (own < 0) return;
+    grid.around(node, 1, [&](std::size_t next) {
+      if (labels.data[next] <= own) return;
+      double& saddle = border_of(land, own, labels.data[next]).saddle;
+      saddle = std::max(saddle, std::min(density.data[node], density.data[next]));
+    });
+  });
+}
+
+/// Welford's update, on the map itself where the rows have only distances.
+void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
+  const bool has_rows = run.has("prepared") && run.catalogue().fact("space") != "matrix";
+  const auto rows = run.open<float>(has_rows ? "prepared" : "embedding");
+  for (Cluster& cluster : land.clusters) cluster.mean.resize(rows.columns);
+  in_steps(run, rows.rows, ceil_div(1 << 26, rows.columns + 8), [&](std::size_t row) {
+    Cluster& cluster = land.clusters[basins(row)];
+    const double share = 1 / ++cluster.rows;
+    double squared = 0;
+    for (std::size_t column = 0; column < rows.columns; ++column) {
+      const double gap = rows(row, column) - cluster.mean[column];
+      cluster.mean[column] += share * gap;
+      squared += gap * gap;
+    }
+    land.within += (1 - share) * squared;
+  });
+
+  std::vector<double> centre(rows.columns);
+  for (const Cluster& cluster : land.clusters) {
+    const double share = cluster.rows / static_cast<double>(rows.rows);
+    for (std::size_t i = 0; i < centre.size(); ++i) centre[i] += share * cluster.mean[i];
+  }
+  for (const Cluster& cluster : land.clusters) {
+    land.between += cluster.rows * squared_gap(cluster.mean, centre);
+  }
+}
+
+void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
+  const auto neighbours = run.open<std::int32_t>("neighbours");
+  const std::size_t ranks = std::min(link_rank, neighbours.columns);
+  // For each row, its links to later rows: how many stay in its basin, and a bit for each other.
+  const auto links = run.fill<std::uint32_t>(
+      "partial/links", basins.rows, 2, 4096, [&](std::size_t first, Matrix<std::uint32_t> part) {
+        for (std::size_t i = 0; i < part.rows; ++i) {
+          const auto row = static_cast<std::int32_t>(first + i);
+          std::uint32_t inside = 0;
+          std::uint32_t across = 0;
+          for (std::size_t rank = 0; rank < ranks; ++rank) {
+            const std::int32_t other = neighbours(row, rank);
+            if (other <= row) continue;
+            const auto back = neighbours[other].first(ranks);
+            const auto mutual = static_cast<std::uint32_t>(std::ranges::count(back, row));
+            inside += basins(other) == basins(row) ? mutual : 0;
+            across |= basins(other) == basins(row) ? 0 : mutual << rank;
+          }
+          part(i, 0) = inside;
+          part(i, 1) = across;
+        }
+      });
+  in_steps(run, basins.rows, 1 << 19, [&](std::size_t row) {
+    const std::int32_t own = basins(row);
+    land.clusters[own].link_ends += 2 * links(row, 0) + std::popcount(links(row, 1));
+    for (std::uint32_t across = links(row, 1); across != 0; across &= across - 1) {
+      const std::int32_t other = basins(neighbours(row, std::countr_zero(across)));
+      ++land.clusters[other].link_ends;
+      ++border_of(land, own, other).links;
+    }
+  });
+}
+
+}  // namespace
+
+double Landscape::s2nr() const { return between > 0 ? between / within : 0; }
+
+double Landscape::added_scatter(std::int32_t a, std::int32_t b) const {
+  const double product = clusters[a].rows * clusters[b].rows;
+  if (product == 0) return 0;
+  return product * squared_gap(clusters[a].mean, clusters[b].mean) /
+         (clusters[a].rows + clusters[b].rows);
+}
+
+void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
+  const double added = added_scatter(kept, absorbed);
+  within += added;
+  between -= added;
+
+  Cluster& into = clusters[kept];
+  const Cluster from = std::exchange(clusters[absorbed], {});
+  into.rows += from.rows;
+  into.link_ends += from.link_ends;
+  for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
+    into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;
+  }
+  for (const auto& [other, border] : from.borders) {
+    clusters[other].borders.erase(absorbed);
+    if (other == kept) continue;
+    Border& joined = into.borders[other];
+    joined = {std::max(joined.saddle, border.saddle), joined.links + border.links};
+    clusters[other].borders[kept] = joined;
+  }
+}
+
+Landscape survey_basins(Run& run, bool with_links) {
+  const auto basins = run.open<std::int32_t>("basins");
+  const auto peaks = run.open<double>("peaks");
+  Landscape land;
+  for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
+    land.clusters.push_back({.peak = peaks[basin].back()});
+  }
+  if (with_links) count_links(run, basins, land);
+  find_saddles(run, land);
+  measure_scatter(run, basins, land);
+  mirror_borders(land);
+  return land;
+}
+
+}  // namespace bigmap

@@ -1,0 +1,227 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <queue>
+
+#include "cluster/landscape.hpp"
+#include "cluster/merge_table.hpp"
+#include "core/text.hpp"
+#include "plan/stages.hpp"
+
+namespace bigmap {
+namespace {
+
+using Index = std::int32_t;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+double saddle_score(const Cluster& a, const Cluster& b, const Border& border) {
+  return border.saddle / std::min(a.peak, b.peak);
+}
+
+double links_score(const Cluster& a, const Cluster& b, const Border& border) {
+  if (border.links == 0) return 0;
+  return border.links / std::sqrt(a.link_ends * b.link_ends) * saddle_score(a, b, border);
+}
+
+/// The neighbour across the highest saddle, or -1.
+Index across_highest_saddle(const Cluster& cluster) {
+  Index best = -1;
+  double highest = 0;
+  for (const auto& [other, border] : cluster.borders) {
+    if (border.saddle <= highest) continue;
+    highest = border.saddle;
+    best = other;
+  }
+  return best;
+}
+
+/// Merges a landscape's clusters down to one, and records how.
+class MergeTree {
+ public:
+  MergeTree(Landscape land, Matrix<const double> peaks)
+      : land_(std::move(land)), peaks_(peaks), owner_(peaks.rows) {
+    std::iota(owner_.begin(), owner_.end(), 0);
+    for (const Cluster& cluster : land_.clusters) occupied_ += cluster.rows > 0 ? 1 : 0;
+  }
+
+  Matrix<double> table() {
+    return {table_.data(), table_.size() / merge_column::count, merge_column::count};
+  }
+  double s2nr() const { return land_.s2nr(); }
+
+  void absorb_empty_basins() {
+    for (Index basin = basins(); basin-- > 0;) {
+      for (Index own = root(basin); land_.clusters[own].rows == 0; own = root(basin)) {
+        const Index other = across_highest_saddle(land_.clusters[own]);
+        join(own, other >= 0 ? other : nearest_to(own), 1);
+      }
+    }
+  }
+
+  /// Takes the border with the highest score first, while any is positive.
+  void merge_by_score(double (*score)(const Cluster&, const Cluster&, const Border&), bool record) {
+    // Negated, so that ties go to the lowest pair.
+    std::priority_queue<std::tuple<double, Index, Index>> queue;
+    const auto score_of = [&](Index a, Index b) {
+      return score(land_.clusters[a], land_.clusters[b], land_.clusters[a].borders.at(b));
+    };
+    const auto offer = [&](Index a) {
+      for (const auto& [b, border] : land_.clusters[a].borders) {
+        const Index low = std::min(a, b);
+        const Index high = std::max(a, b);
+        const double value = score(land_.clusters[low], land_.clusters[high], border);
+        if (value > 0) queue.emplace(value, -low, -high);
+      }
+    };
+    for (Index a = 0; a < basins(); ++a) offer(a);
+    while (!queue.empty()) {
+      const auto [value, minus_a, minus_b] = queue.top();
+      queue.pop();
+      const Index a = -minus_a;
+      const Index b = -minus_b;
+      if (owner_[a] != a || owner_[b] != b || score_of(a, b) != value) continue;
+      offer(join(a, b, record ? value : 0));
+    }
+  }
+
+  /// Of the clusters that are nobody's parent, merges the one that adds least scatter to its own.
+  void merge_leaves() {
+    std::vector<Index> parent(basins(), -1);
+    std::vector<Index> children(basins());
+    std::vector<double> added(basins());
+    const auto adopt = [&](Index child) {
+      if (parent[child] >= 0) --children[parent[child]];
+      const Index other = across_highest_saddle(land_.clusters[child]);
+      parent[child] = other < child ? other : -1;
+      if (parent[child] < 0) return;
+      ++children[other];
+      added[child] = land_.added_scatter(child, other);
+    };
+    for (Index basin = 0; basin < basins(); ++basin) adopt(basin);
+    for (;;) {
+      Index leaf = -1;
+      for (Index i = 0; i < basins(); ++i) {
+        if (parent[i] >= 0 && children[i] == 0 && (leaf < 0 || added[i] < added[leaf])) leaf = i;
+      }
+      if (leaf < 0) return;
+      const Index kept = join(leaf, parent[leaf], 0);
+      adopt(leaf);
+      adopt(kept);
+      for (const auto& [other, border] : land_.clusters[kept].borders) adopt(other);
+    }
+  }
+
+  /// Joins the clusters that never touch, along the shortest tree over their peaks.
+  void join_islands() {
+    using Gap = std::tuple<double, Index, Index>;
+    std::vector<Gap> outside;
+    for (Index basin = 1; basin < basins(); ++basin) {
+      if (owner_[basin] == basin) outside.emplace_back(squared_gap(basin, 0), basin, 0);
+    }
+    std::vector<Gap> bridges;
+    while (!outside.empty()) {
+      std::swap(*std::ranges::min_element(outside), outside.back());
+      bridges.push_back(outside.back());
+      outside.pop_back();
+      const Index reached = std::get<1>(bridges.back());
+      for (Gap& gap : outside) {
+        const Index island = std::get<1>(gap);
+        gap = std::min(gap, {squared_gap(island, reached), island, reached});
+      }
+    }
+    std::ranges::sort(bridges);
+    for (const auto& [length, a, b] : bridges) join(root(a), root(b), 0);
+  }
+
+ private:
+  Index basins() const { return static_cast<Index>(owner_.size()); }
+
+  Index root(Index basin) {
+    while (owner_[basin] != basin) basin = owner_[basin] = owner_[owner_[basin]];
+    return basin;
+  }
+
+  double squared_gap(Index a, Index b) const {
+    double squared = 0;
+    for (std::size_t axis = 0; axis + 1 < peaks_.columns; ++axis) {
+      squared += (peaks_(a, axis) - peaks_(b, axis)) * (peaks_(a, axis) - peaks_(b, axis));
+    }
+    return squared;
+  }
+
+  Index nearest_to(Index own) const {
+    std::pair<double, Index> nearest{infinity, -1};
+    for (Index other = 0; other < basins(); ++other) {
+      if (other == own || owner_[other] != other) continue;
+      nearest = std::min(nearest, {squared_gap(own, other), other});
+    }
+    return nearest.second;
+  }
+
+  Index join(Index a, Index b, double score) {
+    const Index kept = std::min(a, b);
+    const Index absorbed = std::max(a, b);
+    if (land_.clusters[a].rows > 0 && land_.clusters[b].rows > 0) --occupied_;
+    land_.join(kept, absorbed);
+    owner_[absorbed] = kept;
+    table_.insert(table_.end(), {static_cast<double>(kept), static_cast<double>(absorbed), score,
+                                 occupied_, occupied_ > 1 ? land_.s2nr() : 0});
+    return kept;
+  }
+
+  Landscape land_;
+  Matrix<const double> peaks_;
+  std::vector<Index> owner_;
+  double occupied_ = 0;
+  std::vector<double> table_;
+};
+
+/// The counts of clusters just before the largest drops of s2nr, the largest first.
+std::string suggested_counts(Matrix<const double> merges, double before) {
+  std::vector<std::pair<double, double>> drops;
+  for (std::size_t i = 0; i < merges.rows; ++i) {
+    const double after = merges(i, merge_column::s2nr);
+    if (after < before) drops.emplace_back(after - before, merges(i, merge_column::clusters) + 1);
+    before = after;
+  }
+  std::ranges::sort(drops);
+  std::vector<std::string> counts;
+  for (std::size_t i = 0; i < std::min<std::size_t>(drops.size(), 3); ++i) {
+    counts.push_back(std::to_string(static_cast<std::size_t>(drops[i].second)));
+  }
+  return join(counts, ", ");
+}
+
+}  // namespace
+
+void merge_basins(Run& run) {
+  const std::string rule = run.options().text("merge-by");
+  Landscape land = survey_basins(run, rule == "links");
+  const auto peaks = run.open<double>("peaks");
+  run.lead([&](Store& store) {
+    MergeTree tree(std::move(land), peaks);
+    const double unmerged = tree.s2nr();
+    tree.absorb_empty_basins();
+    if (rule == "s2nr") {
+      tree.merge_leaves();
+    } else {
+      if (rule == "links") tree.merge_by_score(links_score, true);
+      tree.merge_by_score(saddle_score, rule != "links");
+    }
+    tree.join_islands();
+
+    const Matrix<double> merges = tree.table();
+    store.catalogue().drop("suggested_clusters");
+    if (rule == "s2nr") {
+      for (std::size_t i = 0; i < merges.rows; ++i) {
+        merges(i, merge_column::score) = merges(i, merge_column::s2nr);
+      }
+      store.catalogue().set("suggested_clusters", suggested_counts(merges, unmerged));
+    }
+    store.put("merges", Type::f64, merges.rows, merges.columns, merges.data).header = {
+        "kept", "absorbed", "score", "clusters", "s2nr"};
+  });
+}
+
+}  // namespace bigmap
