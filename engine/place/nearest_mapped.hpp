@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "cluster/point_tree.hpp"
+#include "kernels/distance.hpp"
+
+namespace bigmap {
+
+/// A squared distance, then the mapped row that is at it.
+using Match = std::pair<float, std::int32_t>;
+
+/// Finds the mapped rows nearest to new ones. The map is its own index: rows that lie together on
+/// it make a cell, and a new row searches the cells whose mean rows are nearest to it.
+class NearestMapped {
+ public:
+  NearestMapped(Run& run, Matrix<const float> mapped, Norm norm, const PointTree& tree);
+
+  /// Up to `count` matches for each row, nearest first. They do not depend on the other rows.
+  std::vector<std::vector<Match>> find(Matrix<const float> rows, std::size_t count) const;
+
+ private:
+  std::vector<std::int32_t> members(std::size_t cell) const;
+  /// For each cell, the rows that search it.
+  std::vector<std::vector<std::int32_t>> searchers(Matrix<const float> rows) const;
+
+  Matrix<const float> mapped_;
+  Norm norm_;
+  const PointTree& tree_;
+  std::size_t cells_;  // They are the nodes of one level of the tree.
+  Panel means_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,146 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "cluster/grid.hpp"
+#include "kernels/precision.hpp"
+#include "neighbours/space.hpp"
+#include "place/nearest_mapped.hpp"
+#include "plan/stages.hpp"
+
+namespace bigmap {
+namespace {
+
+using Position = PointTree::Position;
+
+constexpr std::size_t neighbours = 15;
+constexpr double perplexity = 5;
+/// Keeps a row, whose neighbours cannot move to meet it, from being pushed off their edge.
+constexpr float exaggeration = 1.5F;
+
+Position minus(const Position& a, const Position& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+float squared_length(const Position& a) { return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]; }
+
+/// Σ w² (y - y_j) / Σ w over the map's points, where w = 1 / (1 + ‖y - y_j‖²), by Barnes and Hut.
+Position repulsion(const PointTree& tree, const Position& y) {
+  const auto unit = static_cast<float>(tree.unit());
+  const Position at{y[0] / unit, y[1] / unit, y[2] / unit};
+  const float area = unit * unit;
+  Position push{};
+  float total = 0;
+  const auto add = [&](const Position& gap, float squared, std::size_t points) {
+    const float w = 1 / (1 + squared * area);
+    const float mass = static_cast<float>(points) * w;
+    total += mass;
+    for (std::size_t axis = 0; axis < 3; ++axis) push[axis] += mass * w * gap[axis];
+  };
+  tree.walk([&](std::size_t index, const PointTree::Node& node) {
+    const Position gap = minus(at, node.centre);
+    const float squared = squared_length(gap);
+    if (squared_length(minus(node.high, node.low)) * area < 0.7F * (1 + squared * area)) {
+      add(gap, squared, node.size());
+      return false;
+    }
+    if (!tree.is_leaf(index)) return true;
+    for (std::size_t i = node.first; i < node.last; ++i) {
+      const Position near = minus(at, tree.point(i).at);
+      add(near, squared_length(near), 1);
+    }
+    return false;
+  });
+  for (float& force : push) force *= unit / total;
+  return push;
+}
+
+Position median(const std::vector<Position>& points) {
+  Position middle{};
+  std::vector<float> values(points.size());
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    for (std::size_t i = 0; i < points.size(); ++i) values[i] = points[i][axis];
+    std::ranges::sort(values);
+    middle[axis] = values[values.size() / 2];
+  }
+  return middle;
+}
+
+/// Minimises t-SNE's cost for one row. Each step goes to where the forces would balance if their
+/// weights stayed as they are, which needs no learning rate.
+Position fit_alone(const std::vector<Match>& matches, Matrix<const float> map,
+                   const PointTree& tree) {
+  std::vector<float> p;
+  std::vector<Position> anchors;
+  for (const auto& [squared, row] : matches) {
+    p.push_back(std::min(squared, 1e30F));  // A row may be too far away for a float.
+    std::ranges::copy(map[row], anchors.emplace_back().begin());
+  }
+  to_probabilities(p, fit_precision(p, std::min(perplexity, static_cast<double>(p.size()) / 2)));
+
+  Position y = median(anchors);
+  Position push{};
+  for (int step = 0; step < 32; ++step) {
+    if (step % 8 == 0 && step > 0) push = repulsion(tree, y);  // It changes slowly.
+    Position force = push;
+    float stiffness = 0;
+    for (std::size_t j = 0; j < anchors.size(); ++j) {
+      const Position gap = minus(anchors[j], y);
+      const float pull = exaggeration * p[j] / (1 + squared_length(gap));
+      stiffness += pull;
+      for (std::size_t axis = 0; axis < 3; ++axis) force[axis] += pull * gap[axis];
+    }
+    for (std::size_t axis = 0; axis < 3; ++axis) y[axis] += force[axis] / stiffness;
+  }
+  return y;
+}
+
+void fit_rows(Run& run) {
+  const Space mapped(*run.reference);
+  const auto map = run.reference->open<float>("embedding");
+  const auto rows = run.open<float>("prepared");
+  run.part(0, 0.1);
+  const PointTree tree(run, map, 8);
+  run.part(0.1, 0.2);
+  const NearestMapped search(run, mapped.prepared, mapped.norm, tree);
+  run.part(0.2, 1);
+  const std::size_t task = std::clamp<std::size_t>(ceil_div(1 << 16, rows.columns), 16, 1024);
+  run.fill<float>(
+      "embedding", rows.rows, map.columns, task, [&](std::size_t first, Matrix<float> placed) {
+        const auto matches = search.find(rows.slice(first, first + placed.rows), neighbours);
+        for (std::size_t i = 0; i < placed.rows; ++i) {
+          std::copy_n(fit_alone(matches[i], map, tree).begin(), map.columns, &placed(i));
+        }
+      });
+}
+
+void assign_clusters(Run& run) {
+  Run& reference = *run.reference;
+  const Grid grid(reference.open<double>("grid"));
+  const auto cell_basins = reference.open<std::int32_t>("cell_basins");
+  const auto basin_clusters = reference.open<std::int32_t>("basin_clusters");
+  const auto placed = run.open<float>("embedding");
+  const auto basins = run.create<std::int32_t>("basins", placed.rows);
+  const auto clusters = run.create<std::int32_t>("clusters", placed.rows);
+  run.blocks(placed.rows, 1 << 14, {basins, clusters}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row) {
+      basins(row) = basin_at(grid, cell_basins.all(), placed[row]);
+      clusters(row) = basin_clusters(basins(row));
+    }
+  });
+  for (const char* fact : {"basins", "clusters"}) {
+    run.catalogue().set(fact, reference.catalogue().fact(fact));
+  }
+}
+
+}  // namespace
+
+void place_rows(Run& run) {
+  if (run.reference->options().text("method") == "none") {
+    take_input_as_map(run);
+  } else {
+    fit_rows(run);
+  }
+  assign_clusters(run);
+}
+
+}  // namespace bigmap
