@@ -17,7 +17,8 @@ enum class Use { open, mapped, unmapped, labels };
 /// What a reader is told besides its file.
 struct Reading {
   std::string scratch;        // The folder for unnamed files.
-  std::string kind = "rows";  // The option input-kind.
+  std::string kind = "rows";  // The option input-kind, or "labels".
+  bool transpose = false;     // The caller will transpose, so a first column of text is names.
   /// The use of each of these columns; if not set, every use is open.
   std::function<std::vector<Use>(const std::vector<std::string>& names)> uses;
 };

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +22,7 @@ struct AnnotationHead {
   std::string name;
   bool is_numeric = false;
   std::vector<std::string> levels;  // Optional: categories whose order is to be kept.
+  std::size_t position = max_columns;  // How many columns come before it in the file.
 };
 
 /// One annotation's values for the rows of a block.
@@ -50,7 +52,10 @@ struct Head {
   std::string format;  // In words, such as "FCS 3.0".
   Type type = Type::f64;
   bool is_sparse = false;
+  bool is_pattern = false;  // The file says where entries are, and gives them no values.
+  bool lists_edges = false;  // Each entry is an edge, even if it is zero or repeats another.
   bool has_ids = false;
+  std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;
 
   // Each of these is empty, or has an item for every column.
@@ -88,9 +93,19 @@ class Source : public Head {
 /// Refuses a shape beyond the limits; call it before a header's sizes are used.
 void check_shape(std::string_view name, std::uint64_t rows, std::uint64_t columns);
 
+/// The name of a column, counted from 0, that has none of its own: V1, V2 and so on.
+std::string numbered_name(std::size_t column);
+
 /// Appends `text` and a NUL to a packed list. Text that is not UTF-8 is taken for Windows-1252.
 void append_text(std::string& packed, std::string_view text);
 std::string to_utf8(std::string_view text);
+
+/// Packed values of `type` as doubles, and back. Each double must fit the type.
+std::vector<double> widen(Type type, std::string_view values);
+void append_as(Type type, std::span<const double> doubles, std::string& values);
+
+/// Refuses a sparse block that has an entry outside the head's columns.
+void check_indices(const Head& head, const Block& block);
 
 /// Reverses the bytes of each of the values, which are `width` bytes wide.
 void swap_bytes(std::string& values, std::size_t width);

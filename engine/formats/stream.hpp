@@ -6,11 +6,27 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "core/file.hpp"
 
 namespace bigmap {
+
+/// A window on bytes that are produced piece by piece.
+class Buffer {
+ public:
+  /// Appends a piece to the string, or returns false at the end.
+  using Producer = std::function<bool(std::string&)>;
+  explicit Buffer(Producer producer) : producer_(std::move(producer)) {}
+
+  /// At least `count` of the next bytes, or all that are left. A NUL follows them.
+  std::string_view peek(std::size_t count);
+  void skip(std::size_t count) { first_ += count; }
+
+ private:
+  Producer producer_;
+  std::string bytes_;
+  std::size_t first_ = 0;
+};
 
 /// Bytes that are read once, in order, from a file or a pipe. Gzip is recognised and undone.
 class Stream {
@@ -18,7 +34,7 @@ class Stream {
   explicit Stream(File file);
   /// "-" is standard input.
   static std::unique_ptr<Stream> open(const std::string& path);
-  ~Stream();
+  Stream(const Stream&) = delete;
 
   /// The file as messages name it.
   const std::string& name() const { return file_.name(); }
@@ -27,9 +43,9 @@ class Stream {
   double fraction() const;
 
   /// At least `count` of the next bytes, or all that are left. Valid until the next peek or read.
-  std::string_view peek(std::size_t count);
+  std::string_view peek(std::size_t count) { return buffer_.peek(count); }
   /// Passes over bytes that `peek` has shown.
-  void skip(std::size_t count) { first_ += count; }
+  void skip(std::size_t count) { buffer_.skip(count); }
   /// Appends the next `count` bytes to `bytes`, and says whether there were so many. Memory is
   /// claimed only as they arrive, so `count` may come from a header that lies.
   bool read(std::uint64_t count, std::string& bytes);
@@ -38,13 +54,9 @@ class Stream {
   /// folder `scratch`. Nothing may have been skipped or read before, or be read afterwards.
   File whole_file(const std::string& scratch);
 
-  /// Appends a piece of the stream to the string, or returns false at its end.
-  using Producer = std::function<bool(std::string&)>;
-  /// Turns some leading bytes of the first string into bytes appended to the second, and returns
-  /// how many it has used. An empty first string is never passed.
-  using Decoder = std::function<std::size_t(std::string_view, std::string&)>;
-  /// From here on the stream gives what `decoder` makes of its bytes. If the decoder leaves some
-  /// unused at the end, the file is refused as cut short.
+  /// Takes bytes from the buffer and appends what they mean, or returns false at the end.
+  using Decoder = std::function<bool(Buffer&, std::string&)>;
+  /// From here on the stream gives what `decoder` makes of its bytes.
   void decode(Decoder decoder);
 
  private:
@@ -54,9 +66,7 @@ class Stream {
   std::uint64_t size_ = 0;  // 0 for a pipe.
   std::uint64_t taken_ = 0;
   bool gzipped_ = false;
-  Producer producer_;
-  std::string buffer_;
-  std::size_t first_ = 0;
+  Buffer buffer_;
 };
 
 }  // namespace bigmap
