@@ -43,7 +43,8 @@ void make_native(const ArrayLayout& layout, std::string& values) {
   std::vector<double> doubles(values.size() / layout.width);
   for (std::size_t i = 0; i < doubles.size(); ++i) {
     const char* bytes = values.data() + i * layout.width;
-    doubles[i] = layout.width == 2 ? from_half(bytes) : static_cast<double>(load<long double>(bytes));
+    doubles[i] =
+        layout.width == 2 ? from_half(bytes) : static_cast<double>(load<long double>(bytes));
   }
   values.clear();
   append_as(stored_type(layout), doubles, values);
@@ -51,9 +52,11 @@ void make_native(const ArrayLayout& layout, std::string& values) {
 
 [[noreturn]] void refuse_short(const Head& head, std::uint64_t rows) {
   refuse(
-      "{} is truncated: its {} header promises {} rows of {} values, and the file holds fewer; copy "
+      "{} is truncated: its {} header promises {} rows of {} values, and the file holds fewer; "
+      "copy "
       "or save it again",
-      head.name, head.format, with_commas(rows), with_commas(std::max<std::size_t>(head.columns, 1)));
+      head.name, head.format, with_commas(rows),
+      with_commas(std::max<std::size_t>(head.columns, 1)));
 }
 
 class RowMajor : public Source {
@@ -70,7 +73,8 @@ class RowMajor : public Source {
  private:
   void fill(Block& block) override {
     const std::size_t row_bytes = std::max<std::size_t>(columns, 1) * layout_.width;
-    block.rows = std::min(std::max<std::size_t>(block_bytes / row_bytes, 1), layout_.shape[0] - row_);
+    block.rows =
+        std::min(std::max<std::size_t>(block_bytes / row_bytes, 1), layout_.shape[0] - row_);
     if (!stream_->read(block.rows * row_bytes, block.values)) refuse_short(*this, layout_.shape[0]);
     row_ += block.rows;
     if (is_text(layout_)) {

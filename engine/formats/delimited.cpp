@@ -30,8 +30,8 @@ class Delimited : public Source {
     if (notation_.mark() == ',') format += " with decimal commas";
     if (!has_header_) format += ", no header";
     if (heading.titles > 0) {
-      notes.push_back(fmt::format("Passed over the title of {}: its rows start after line {}.", name,
-                                  heading.line));
+      notes.push_back(fmt::format("Passed over the title of {}: its rows start after line {}.",
+                                  name, heading.line));
     }
     assign_roles(heading, is_whole, reading);
   }
@@ -43,14 +43,16 @@ class Delimited : public Source {
     std::string name;
     bool is_number = false;
     bool is_text = false;
-    bool forgives = false;   // It is not mapped, so a late word only makes a missing value.
-    std::size_t run = 0;     // How many columns of numbers follow one another from here.
+    bool forgives = false;  // It is not mapped, so a late word only makes a missing value.
+    std::size_t run = 0;    // How many columns of numbers follow one another from here.
   };
 
   /// Under one name, lines such as 1,5 are as likely to be decimals as R's row names and values.
   void check_single_column(const Heading& heading) const {
     if (records_.separator != ',' || heading.names.size() != 2 || !heading.names[0].empty()) return;
-    const auto is_decimal = [](const Line& line) { return parse_number(join(line.fields, ","), ','); };
+    const auto is_decimal = [](const Line& line) {
+      return parse_number(join(line.fields, ","), ',');
+    };
     const auto numbered = [&](std::size_t first) {
       return std::ranges::all_of(heading.rows, [&](const Line& line) {
         return line.fields[0] == std::to_string(first++);
@@ -74,8 +76,8 @@ class Delimited : public Source {
     }
     if (headings.empty()) return;
 
-    const bool is_unnamed = has_header_ && headings.size() > 1 &&
-                            (headings[0].empty() || headings[0] == "Unnamed: 0");
+    const bool is_unnamed =
+        has_header_ && headings.size() > 1 && (headings[0].empty() || headings[0] == "Unnamed: 0");
     if (is_unnamed) headings.erase(headings.begin());
     for (std::size_t c = 0; c < headings.size(); ++c) {
       if (headings[c].empty()) headings[c] = numbered_name(c);
@@ -84,9 +86,9 @@ class Delimited : public Source {
     if (reading.uses) uses = reading.uses(headings);
 
     const bool names_rows = reading.transpose || reading.kind != "rows";
-    has_ids = is_unnamed || (!tallies[0].is_numeric() && tallies[0].words > 0 &&
-                             uses[0] != Use::labels &&
-                             (names_rows || first_fields_differ(heading.rows)));
+    has_ids =
+        is_unnamed || (!tallies[0].is_numeric() && tallies[0].words > 0 && uses[0] != Use::labels &&
+                       (names_rows || first_fields_differ(heading.rows)));
     if (names_rows && headings.size() > 1 && is_one_of(headings[0], index_words)) has_ids = true;
     if (is_unnamed) layout_.push_back({"id"});
     for (std::size_t c = 0; c < headings.size(); ++c) {
@@ -181,7 +183,8 @@ class Delimited : public Source {
 
   /// Warns of a spreadsheet's last row of sums, which would pass for one more row.
   void check_total(std::string_view first) {
-    constexpr std::array<std::string_view, 5> words{"Total", "TOTAL", "Totals", "Grand Total", "Sum"};
+    constexpr std::array<std::string_view, 5> words{"Total", "TOTAL", "Totals", "Grand Total",
+                                                    "Sum"};
     if (std::ranges::find(words, first) == words.end() || std::exchange(saw_total_, true)) return;
     warnings.push_back(fmt::format("{} starts with {} and is mapped; if it holds sums, delete it.",
                                    records_.place(), in_quotes(first)));

@@ -2,10 +2,10 @@
 #include <cmath>
 
 #include "formats/dialect.hpp"
+#include "formats/edges.hpp"
 #include "formats/encoding.hpp"
 #include "formats/heading.hpp"
 #include "formats/lists.hpp"
-#include "formats/edges.hpp"
 
 namespace bigmap {
 namespace {

@@ -42,13 +42,9 @@ std::unique_ptr<Source> Edges::matrix() {
     rows[node] = entries->ids.size();
     entries->ids.push_back(*mentioned_[node]);
   }
-  std::vector<Edge> edges;
-  const std::uint64_t count = spool_.size() / sizeof(Edge);
-  for (std::uint64_t first = 0; first < count; first += edges.size()) {
-    edges.resize(std::min<std::uint64_t>(count - first, block_bytes / sizeof(Edge)));
-    spool_.read_values(first, std::span(edges));
+  spool_.for_each_piece<Edge>([&](std::span<const Edge> edges) {
     for (const Edge& edge : edges) entries->add(rows[edge.from], rows[edge.to], edge.length);
-  }
+  });
   entries->finish(rows.size());
   entries->name = name_;
   entries->format = "edge list";

@@ -17,15 +17,17 @@ struct Foreign {
 };
 
 constexpr std::string_view save_sheet = "save the sheet as CSV";
-constexpr std::string_view unpack = "unpack it first, or pipe it in as -";
+constexpr std::string_view unpack_it = "unpack it first, or pipe it in as -";
 constexpr std::string_view not_a_table = "give a table of numbers, such as CSV or .npy";
 
 constexpr std::array binaries = std::to_array<Foreign>({
     {"\xd0\xcf\x11\xe0", "an Excel workbook", save_sheet},
     {"PK\3\4", "a zip archive", "unzip it and give the file inside"},
-    {"\xfd" "7zXZ", "compressed with xz", unpack},
-    {"\x28\xb5\x2f\xfd", "compressed with zstd", unpack},
-    {"7z\xbc\xaf", "a 7-Zip archive", unpack},
+    {"\xfd"
+     "7zXZ",
+     "compressed with xz", unpack_it},
+    {"\x28\xb5\x2f\xfd", "compressed with zstd", unpack_it},
+    {"7z\xbc\xaf", "a 7-Zip archive", unpack_it},
     {"PAR1\x15", "a Parquet file"},
     {"ARROW1\0"sv, "an Arrow or Feather file"},
     {"SQLite format 3", "an SQLite database"},
@@ -40,7 +42,9 @@ constexpr std::array binaries = std::to_array<Foreign>({
     {"\x89PNG", "a PNG picture", not_a_table},
     {"\xff\xd8\xff", "a JPEG picture", not_a_table},
     {"%PDF-", "a PDF document", not_a_table},
-    {"\x89" "BIGMAP\n", "a map", "continue it with resume, or export its data and give that"},
+    {"\x89"
+     "BIGMAP\n",
+     "a map", "continue it with resume, or export its data and give that"},
 });
 
 constexpr std::array texts = std::to_array<Foreign>({
@@ -68,13 +72,14 @@ void refuse_foreign(Stream& stream) {
   const auto holds = [&](std::string_view part) { return start.find(part) != start.npos; };
   if (start.empty()) refuse("{} is empty; give a file that holds a table", stream.name());
   if (start.starts_with("PK\3\4")) {
-    if (holds("[Content_Types].xml") || holds("xl/") || holds("docProps/") || holds("spreadsheet")) {
+    if (holds("[Content_Types].xml") || holds("xl/") || holds("docProps/") ||
+        holds("spreadsheet")) {
       refuse_as(stream, {"", "a spreadsheet workbook", save_sheet});
     }
     if (holds(".npy")) refuse_as(stream, {"", "a .npz archive", "save one array with numpy.save"});
   }
   if (start.starts_with("BZh") && holds("1AY&SY")) {
-    refuse_as(stream, {"", "compressed with bzip2", unpack});
+    refuse_as(stream, {"", "compressed with bzip2", unpack_it});
   }
   if (start.size() >= 512 && start.substr(257).starts_with("ustar") && holds("\0"sv)) {
     refuse_as(stream, {"", "a tar archive", "unpack it and give the file or folder inside"});

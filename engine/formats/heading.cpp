@@ -60,10 +60,9 @@ bool is_numeric_header(const Body& body, std::span<const Line> lines, bool is_sq
   const std::vector<std::string>& fields = lines[0].fields;
   const auto below = lines.subspan(1);
   const bool is_short = fields.size() + 1 == body.width;
-  const bool has_names = first_fields_differ(below) &&
-                         std::ranges::none_of(below, [](const Line& line) {
-                           return is_fraction(line.fields[0]);
-                         });
+  const bool has_names =
+      first_fields_differ(below) &&
+      std::ranges::none_of(below, [](const Line& line) { return is_fraction(line.fields[0]); });
   std::vector<double> numbers;
   for (const std::string& field : fields) {
     if (const auto number = parse_number(field)) numbers.push_back(*number);
@@ -157,7 +156,8 @@ Heading find_heading(Sample sample, char separator, bool is_square) {
     }
   }
   const bool is_title = header != lines.end() && filled_fields(*header) + 1 < heading.width;
-  if ((header == lines.end() || is_title) && is_numeric_header(body, {row, lines.end()}, is_square)) {
+  if ((header == lines.end() || is_title) &&
+      is_numeric_header(body, {row, lines.end()}, is_square)) {
     header = row;
   }
   if (header == lines.end() && lines.size() == 1 && !body.is_row(lines[0])) header = lines.begin();

@@ -63,7 +63,8 @@ Banner read_banner(Records& records) {
   }
   Banner banner{.is_sparse = is_one_of(words[2], "coordinate")};
   banner.is_pattern = banner.is_sparse && is_one_of(words[3], "pattern");
-  if (!is_one_of(words[4], "general")) banner.mirror = is_one_of(words[4], "skewsymmetric") ? -1 : 1;
+  if (!is_one_of(words[4], "general"))
+    banner.mirror = is_one_of(words[4], "skewsymmetric") ? -1 : 1;
 
   std::array<double, 3> sizes{};
   if (!read_numbers(records, std::span(sizes).first(banner.is_sparse ? 3 : 2))) {
@@ -111,8 +112,9 @@ std::unique_ptr<Source> read_coordinates(Records& records, const Banner& banner,
     const auto [i, j, value] = numbers;
     if (!is_whole_within(i, 1, static_cast<double>(banner.rows)) ||
         !is_whole_within(j, 1, static_cast<double>(banner.columns))) {
-      refuse("{}: row {}, column {} is outside the {} by {} matrix, which counts from 1; correct it",
-             records.place(), i, j, banner.rows, banner.columns);
+      refuse(
+          "{}: row {}, column {} is outside the {} by {} matrix, which counts from 1; correct it",
+          records.place(), i, j, banner.rows, banner.columns);
     }
     const auto row = static_cast<std::size_t>(transpose ? j : i) - 1;
     const auto column = static_cast<std::size_t>(transpose ? i : j) - 1;

@@ -52,12 +52,16 @@ void parse_type(const Input& input, std::string_view text, ArrayLayout& layout) 
   take_count(text, width);
   layout.width = layout.kind == 'U' ? 4 * width : width;
 
-  const auto kind_in = [&](std::string_view kinds) { return kinds.find(layout.kind) != kinds.npos; };
+  const auto kind_in = [&](std::string_view kinds) {
+    return kinds.find(layout.kind) != kinds.npos;
+  };
   const bool is_whole = kind_in("iub") && std::has_single_bit(width) && width <= 8;
   const bool is_real =
       kind_in("f") && (width == 2 || width == 4 || width == 8 || width == sizeof(long double));
   if (!is_whole && !is_real && !(kind_in("SU") && width > 0 && width <= block_bytes)) {
-    const char* what = kind_in("O") ? "Python objects" : kind_in("c") ? "complex numbers" : "values";
+    const char* what = kind_in("O")   ? "Python objects"
+                       : kind_in("c") ? "complex numbers"
+                                      : "values";
     refuse("{} holds {} of type {}, not real numbers; convert it with astype before saving",
            input.name, what, in_quotes(spelling));
   }
@@ -71,7 +75,8 @@ std::unique_ptr<Source> open_npy(Input& input) {
   if (start.size() < 12 || start[6] < 1 || start[6] > 3) refuse_header(input);
   const std::size_t prefix = start[6] == 1 ? 10 : 12;
   std::size_t length = 0;
-  for (std::size_t at = prefix; at-- > 8;) length = length << 8 | static_cast<std::uint8_t>(start[at]);
+  for (std::size_t at = prefix; at-- > 8;)
+    length = length << 8 | static_cast<std::uint8_t>(start[at]);
   if (length > block_bytes) refuse_header(input);
   const std::string_view header = input.stream->peek(prefix + length).substr(prefix, length);
   if (header.size() < length) refuse_header(input);

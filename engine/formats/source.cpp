@@ -16,7 +16,9 @@ bool Source::read(Block& block) {
   block.ids.clear();
   block.annotations.assign(annotations.size(), {});
   block.lines.clear();
+  block.first_row = rows_read_;
   fill(block);
+  rows_read_ += block.rows;
   return block.rows > 0;
 }
 
@@ -32,6 +34,12 @@ void check_shape(std::string_view name, std::uint64_t rows, std::uint64_t column
 }
 
 std::string numbered_name(std::size_t column) { return fmt::format("V{}", column + 1); }
+
+bool are_real_names(std::span<const std::string> names) {
+  return std::ranges::any_of(names, [](const std::string& name) {
+    return !name.starts_with('V') || name.find_first_not_of("0123456789", 1) != name.npos;
+  });
+}
 
 std::vector<double> widen(Type type, std::string_view values) {
   std::vector<double> doubles(values.size() / size_of(type));

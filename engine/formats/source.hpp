@@ -21,7 +21,7 @@ constexpr std::size_t block_bytes = 1 << 20;
 struct AnnotationHead {
   std::string name;
   bool is_numeric = false;
-  std::vector<std::string> levels;  // Optional: categories whose order is to be kept.
+  std::vector<std::string> levels;     // Optional: categories whose order is to be kept.
   std::size_t position = max_columns;  // How many columns come before it in the file.
 };
 
@@ -34,6 +34,7 @@ struct Cells {
 /// Consecutive rows. A missing value is NaN.
 struct Block {
   std::size_t rows = 0;
+  std::uint64_t first_row = 0;  // Within its file; `read` sets it.
   /// Of the source's type, in this machine's byte order: row-major, or one for each index.
   std::string values;
   /// Only if sparse: rows + 1 offsets counted from 0, and each entry's column. The columns of a row
@@ -52,7 +53,7 @@ struct Head {
   std::string format;  // In words, such as "FCS 3.0".
   Type type = Type::f64;
   bool is_sparse = false;
-  bool is_pattern = false;  // The file says where entries are, and gives them no values.
+  bool is_pattern = false;   // The file says where entries are, and gives them no values.
   bool lists_edges = false;  // Each entry is an edge, even if it is zero or repeats another.
   bool has_ids = false;
   std::string id_name;  // The heading of the ids, if they have one.
@@ -88,6 +89,8 @@ class Source : public Head {
   /// `block` comes empty, with `starts` holding one 0 if sparse and with empty cells for each
   /// annotation. To leave it without rows ends the table.
   virtual void fill(Block& block) = 0;
+
+  std::uint64_t rows_read_ = 0;
 };
 
 /// Refuses a shape beyond the limits; call it before a header's sizes are used.
@@ -95,6 +98,8 @@ void check_shape(std::string_view name, std::uint64_t rows, std::uint64_t column
 
 /// The name of a column, counted from 0, that has none of its own: V1, V2 and so on.
 std::string numbered_name(std::size_t column);
+/// Whether any of the names is not of that kind.
+bool are_real_names(std::span<const std::string> names);
 
 /// Appends `text` and a NUL to a packed list. Text that is not UTF-8 is taken for Windows-1252.
 void append_text(std::string& packed, std::string_view text);

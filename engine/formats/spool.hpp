@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/file.hpp"
 
@@ -27,6 +29,17 @@ class Spool {
   template <class T>
   void read_values(std::uint64_t first, std::span<T> values) const {
     read(first * sizeof(T), {reinterpret_cast<char*>(values.data()), values.size_bytes()});
+  }
+  /// Calls `visit` with one span of the values after another.
+  template <class T, class Visit>
+  void for_each_piece(const Visit& visit) const {
+    std::vector<T> piece;
+    const std::uint64_t count = size() / sizeof(T);
+    for (std::uint64_t first = 0; first < count; first += piece.size()) {
+      piece.resize(std::min<std::uint64_t>(count - first, (1 << 20) / sizeof(T)));
+      read_values(first, std::span(piece));
+      visit(std::span(piece));
+    }
   }
 
  private:

@@ -17,9 +17,7 @@ std::unique_ptr<Source> describe(std::unique_ptr<Turned> turned, const Head& old
   turned->names = unpack(ids);
   turned->notes = old.notes;
   turned->warnings = old.warnings;
-  for (std::size_t c = 0; c < old.names.size(); ++c) {
-    turned->has_ids |= old.names[c] != numbered_name(c);
-  }
+  turned->has_ids = are_real_names(old.names);
   if (turned->has_ids) turned->ids = old.names;
   return turned;
 }

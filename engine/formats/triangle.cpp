@@ -77,9 +77,10 @@ class Triangle : public Source {
     for (std::size_t i = 0; i < lines; ++i) {
       const std::size_t expected = is_lower_ ? i + 1 : listed_[0].count - i;
       if (listed_[i].count == expected && (is_lower_ || i + 1 < lines || expected == 1)) continue;
-      refuse("{} line {} has {} distances, which breaks the triangle; complete it, or see if the "
-             "file is truncated",
-             name, listed_[i].line, listed_[i].count);
+      refuse(
+          "{} line {} has {} distances, which breaks the triangle; complete it, or see if the "
+          "file is truncated",
+          name, listed_[i].line, listed_[i].count);
     }
     has_diagonal_ = is_lower_ ? ends_with_zeros_ : starts_with_zeros_;
     columns = lines + !has_diagonal_;
@@ -87,13 +88,15 @@ class Triangle : public Source {
     // Without its diagonal a triangle has one row that is empty, whose name only the header gives.
     if (has_ids && ids_.size() + 1 == columns && header_.size() + 1 >= columns) {
       const auto others = std::span(header_).last(std::min(header_.size(), columns));
-      ids_.insert(is_lower_ ? ids_.begin() : ids_.end(), is_lower_ ? others.front() : others.back());
+      ids_.insert(is_lower_ ? ids_.begin() : ids_.end(),
+                  is_lower_ ? others.front() : others.back());
     }
     if (!has_ids && header_.size() == columns) ids_ = header_;
     if (has_ids && ids_.size() != columns) {
-      refuse("{} names {} rows, but its triangle has {}; give a diagonal of zeros, or a line for "
-             "every name",
-             name, ids_.size(), columns);
+      refuse(
+          "{} names {} rows, but its triangle has {}; give a diagonal of zeros, or a line for "
+          "every name",
+          name, ids_.size(), columns);
     }
     has_ids = !ids_.empty();
     names = ids_;

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "core/store.hpp"
+#include "formats/source.hpp"
+#include "formats/spool.hpp"
+
+namespace bigmap {
+
+/// Copies a spool into a section of one column.
+void store_spool(Store& store, const std::string& name, Type type, const Spool& spool);
+
+/// Collects one annotation. Text becomes indices into its levels.
+class AnnotationWriter {
+ public:
+  AnnotationWriter(const AnnotationHead& head, const std::string& scratch);
+
+  void add(const Cells& cells);
+  void add(std::string_view text);
+  /// Stores the sections of annotation `index`.
+  void finish(Store& store, std::size_t index);
+
+  std::string name;
+
+ private:
+  std::int32_t code_of(std::string_view text);
+
+  bool is_numeric_;
+  Spool values_;
+  Spool levels_;
+  std::size_t level_count_ = 0;
+  std::size_t given_levels_ = 0;  // So many come first, in the source's order.
+  /// The first levels only, so that a column of names does not fill the memory.
+  std::unordered_map<std::string, std::int32_t> codes_;
+  std::string key_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,92 @@
+#include "import/description.hpp"
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "formats/encoding.hpp"
+#include "formats/heading.hpp"
+#include "import/names.hpp"
+
+namespace bigmap {
+namespace {
+
+void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& mapped) {
+  std::vector<std::string> chosen;
+  std::vector<bool> is_mapped(head.columns);
+  for (const std::int32_t c : mapped) {
+    chosen.push_back(head.names[c]);
+    is_mapped[c] = true;
+  }
+  std::vector<std::string> others;
+  for (std::size_t c = 0; c < head.columns; ++c) {
+    if (!is_mapped[c]) others.push_back(head.names[c]);
+  }
+  if (are_real_names(head.names) || !others.empty()) {
+    run.note(fmt::format("Mapping {}: {}", counted(chosen.size(), "column"), abridged(chosen)));
+  }
+  if (!others.empty()) run.note("Kept, but not mapped: " + abridged(others));
+
+  if (run.reference != nullptr || run.job().options.is_given("columns")) return;
+  std::erase_if(chosen, [](const std::string& name) {
+    return !is_one_of(name, label_words) && !is_one_of(name, index_words) &&
+           !is_one_of(name, "time timestamp batch");
+  });
+  if (chosen.empty()) return;
+  const bool is_one = chosen.size() == 1;
+  run.warn(
+      fmt::format("{} {} mapped, though named like a label or an index; to keep {} out of the map, "
+                  "use --labels "
+                  "or --drop-columns.",
+                  is_one ? "Column " + in_quotes(chosen[0]) : "Columns " + abridged(chosen),
+                  is_one ? "is" : "are", is_one ? "it" : "them"));
+}
+
+}  // namespace
+
+void check_mapped(const Head& head, const std::vector<std::int32_t>& mapped) {
+  if (!mapped.empty()) return;
+  if (head.columns > 0) {
+    refuse("no column of {} is left to map; change --columns or --drop-columns", head.name);
+  }
+  refuse("{} was read as {}, and has no column of numbers to map{}; give a table of numbers",
+         head.name, head.format,
+         head.annotations.empty() ? "" : ", only " + abridged(annotation_names(head)));
+}
+
+void say_what_was_read(Run& run, const Head& head, const Source& source, std::uint64_t rows,
+                       const std::vector<std::int32_t>& mapped) {
+  const Options& options = run.job().options;
+  const std::string kind = options.text("input-kind");
+  std::string shape = counted(rows, "row") + ", " + counted(head.columns, "column");
+  if (kind == "graph") shape = "a graph of " + counted(rows, "node");
+  if (kind == "distances") shape = "distances in " + shape;
+  run.note(fmt::format("Read {} as {}{}: {}{}", head.name, head.format,
+                       options.flag("transpose") ? ", transposed" : "", shape,
+                       head.has_ids ? ", with ids" : ""));
+  if (kind == "rows") say_columns(run, head, mapped);
+  if (!head.annotations.empty())
+    run.note("Kept as annotations: " + abridged(annotation_names(head)));
+  for (const std::string& note : source.notes) run.note(note);
+  for (const std::string& warning : source.warnings) run.warn(warning);
+  if (kind == "rows" && head.is_pattern && rows == head.columns) {
+    run.warn(fmt::format("{} is a square pattern; if it is a graph, use --input-kind graph.",
+                         head.name));
+  }
+}
+
+void store_columns(Store& store, const Head& head, const std::vector<std::int32_t>& mapped) {
+  store.catalogue().set("format", head.format);
+  store.catalogue().set("columns", std::to_string(mapped.size()));
+  store.put_text("column_names", head.names);
+  store.put("mapped_columns", mapped);
+  if (!head.aliases.empty()) store.put_text("column_aliases", head.aliases);
+  if (!head.amplifiers.empty()) {
+    store.put("column_amplifiers", Type::f64, head.columns, 3, head.amplifiers.data());
+  }
+  if (!head.spillover.empty()) {
+    store.put("spillover", head.spillover, head.spillover_columns.size());
+    store.put("spillover_columns", head.spillover_columns);
+  }
+}
+
+}  // namespace bigmap

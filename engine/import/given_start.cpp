@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/journal.hpp"
+#include "core/snapshot.hpp"
+#include "formats/formats.hpp"
+#include "import/blocks.hpp"
+#include "import/companions.hpp"
+#include "import/names.hpp"
+
+namespace bigmap {
+namespace {
+
+void check_width(const Start& start, std::size_t columns) {
+  if (columns == start.dimensions) return;
+  refuse("--init: {} has {}, but the map has {} dimensions; give that many, or set --dimensions",
+         start.name, counted(columns, "column"), start.dimensions);
+}
+
+void add_positions(Start& start, std::span<const double> positions) {
+  const auto bad = std::ranges::find_if_not(positions, [](double x) { return std::isfinite(x); });
+  if (bad != positions.end()) {
+    const std::size_t index = start.positions.size() / sizeof(double) + (bad - positions.begin());
+    refuse("--init: row {} of {} holds {}; every position must be a finite number",
+           index / start.dimensions + 1, start.name, std::isnan(*bad) ? "NaN" : "an infinity");
+  }
+  start.positions.append_values(positions);
+}
+
+void read_map(Start& start, const std::string& path) {
+  const Snapshot map(File::open(path, false));
+  if (!map.catalogue().has("embedding")) {
+    refuse("--init: {} has no positions yet; resume it first", start.name);
+  }
+  const Section& section = map.catalogue().section("embedding");
+  check_width(start, section.columns);
+  add_positions(start, widen(section.type, map.read("embedding")));
+}
+
+/// For each column its axis, or -1, if the table has columns x and y; else nothing.
+std::vector<std::int32_t> axes_among(const std::vector<std::string>& names) {
+  std::vector<std::int32_t> axes = match_names(names, std::array<std::string, 3>{"x", "y", "z"});
+  if (std::ranges::count(axes, 0) == 0 || std::ranges::count(axes, 1) == 0) axes.clear();
+  return axes;
+}
+
+void read_table(Start& start, const std::string& path, const std::string& scratch) {
+  const auto uses = [](const std::vector<std::string>& names) {
+    std::vector<Use> uses;
+    for (const std::int32_t axis : axes_among(names)) {
+      uses.push_back(axis < 0 ? Use::unmapped : Use::mapped);
+    }
+    uses.resize(names.size(), Use::open);
+    return uses;
+  };
+  const auto source = open_source(path, {.scratch = scratch, .uses = uses});
+  const std::vector<std::int32_t> axes = axes_among(source->names);
+  check_width(start, source->columns - std::ranges::count(axes, -1));
+  const Head dense{.type = source->type, .columns = source->columns};
+  for (Block block; source->read(block);) {
+    sort_entries(*source, block);
+    densify(*source, block);
+    if (!axes.empty()) move_columns(dense, axes, block);
+    add_positions(start, widen(source->type, block.values));
+  }
+}
+
+std::optional<Record> host_start(const File* journal) {
+  std::optional<Record> start;
+  if (journal == nullptr || !*journal) return start;
+  for (std::uint64_t offset = 0; auto record = next_record(*journal, offset);) {
+    if (record->name == given::start) start = std::move(record);
+  }
+  return start;
+}
+
+}  // namespace
+
+std::optional<Start> read_start(Run& run, const std::string& scratch) {
+  if (run.reference != nullptr) return {};
+  const std::string path = run.options().text("init");
+  Start start{short_path(path), run.options().integer("dimensions"), Spool(scratch)};
+  if (const auto record = host_start(run.given)) {
+    start.name = "the given start";
+    check_width(start, record->columns);
+    add_positions(start, widen(record->type, record->bytes));
+  } else if (path.empty() || path == "pca" || path == "random") {
+    return {};
+  } else if (is_map_file(path)) {
+    read_map(start, path);
+  } else {
+    read_table(start, path, scratch);
+  }
+  return start;
+}
+
+void store_start(Store& store, const Start& start, const Roster& roster) {
+  const std::size_t d = start.dimensions;
+  const std::uint64_t rows = start.positions.size() / sizeof(double) / d;
+  if (rows != roster.kept && rows != roster.offered) {
+    refuse("--init: {} has {}, but the input has {}; give a position for each", start.name,
+           counted(rows, "row"), counted(roster.kept, "row"));
+  }
+  SectionWriter writer(store);
+  std::uint64_t index = 0;
+  start.positions.for_each_piece<double>([&](std::span<const double> values) {
+    for (const double& value : values) {
+      if (rows == roster.kept || !roster.was_dropped(index++ / d)) {
+        writer.append(std::span(&value, 1));
+      }
+    }
+  });
+  writer.finish("given_start", Type::f64, d);
+}
+
+}  // namespace bigmap

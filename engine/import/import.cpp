@@ -1,0 +1,220 @@
+#include <algorithm>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "formats/encoding.hpp"
+#include "import/blocks.hpp"
+#include "import/description.hpp"
+#include "import/missing.hpp"
+#include "import/names.hpp"
+#include "import/selection.hpp"
+#include "import/sources.hpp"
+#include "import/values.hpp"
+#include "plan/stages.hpp"
+
+namespace bigmap {
+namespace {
+
+void name_columns(Head& head) {
+  head.names.resize(head.columns);
+  for (std::size_t c = 0; c < head.columns; ++c) {
+    if (head.names[c].empty()) head.names[c] = numbered_name(c);
+  }
+}
+
+std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading reading) {
+  const Job& job = run.job();
+  if (reading.kind != "rows" && job.inputs.size() > 1) {
+    refuse("--input-kind {} takes one input, not {}; give one file", reading.kind,
+           job.inputs.size());
+  }
+  if (reading.kind != "rows" && !(wishes.columns + wishes.drop_columns).empty()) {
+    refuse("--input-kind {} maps every column; leave out --columns and --drop-columns",
+           reading.kind);
+  }
+  if (!reading.transpose) {
+    reading.uses = [&](const std::vector<std::string>& names) { return uses_of(wishes, names); };
+  }
+  std::vector<std::unique_ptr<Source>> sources;
+  for (const std::string& path : job.inputs) sources.push_back(open_source(path, reading));
+  if (sources.empty()) sources.push_back(read_host_rows(*run.given));
+  for (auto& source : sources) {
+    if (reading.transpose && !source->lists_edges) {
+      const std::vector<std::string> lost = annotation_names(*source);
+      source = transposed(std::move(source), reading.scratch);
+      if (!lost.empty())
+        source->warnings.push_back("--transpose leaves out " + abridged(lost) + ".");
+    }
+    if (reading.kind == "graph" && !source->is_sparse && source->columns / 2 == 1) {
+      source = from_edge_rows(*source, reading.scratch);
+    }
+    name_columns(*source);
+  }
+  return joined(std::move(sources), run.options().flag("compensate"));
+}
+
+/// Makes a column into the last annotation of `head`, and says where each column now is.
+std::vector<std::int32_t> lift_column(Head& head, std::size_t column) {
+  std::vector<std::int32_t> places(head.columns--);
+  for (std::size_t c = 0; c < places.size(); ++c) {
+    places[c] = c == column ? -1 : static_cast<std::int32_t>(c - (c > column));
+  }
+  head.annotations.push_back({head.names[column]});
+  const auto erase = [&](auto& items) {
+    if (!items.empty()) items.erase(items.begin() + static_cast<std::ptrdiff_t>(column));
+  };
+  erase(head.names);
+  erase(head.aliases);
+  erase(head.unmapped);
+  erase(head.amplifiers);
+  for (std::int32_t& c : head.spillover_columns) c = places[c];
+  if (std::ranges::count(head.spillover_columns, -1) > 0) {
+    refuse("--labels: {} is a channel in the spillover matrix; name another",
+           in_quotes(head.annotations.back().name));
+  }
+  return places;
+}
+
+class Importer {
+ public:
+  Importer(Run& run, Store& store, const Wishes& wishes, const Reading& reading)
+      : run_(run),
+        store_(store),
+        reading_(reading),
+        start_(read_start(run, reading.scratch)),
+        source_(open_inputs(run, wishes, reading)),
+        head_(*source_),
+        labels_(find_labels(wishes, head_)),
+        mapped_(choose_columns(wishes, head_)),
+        roster_{.ids = Spool(reading.scratch), .has_own_ids = head_.has_ids} {
+    if (labels_.column) {
+      places_ = lift_column(head_, *labels_.column);
+      for (std::int32_t& c : mapped_) c = places_[c];
+      labels_.annotation = head_.annotations.size() - 1;
+    }
+    if (labels_.annotation) {
+      head_.annotations[*labels_.annotation].is_numeric = false;
+    } else if (!wishes.labels.empty()) {
+      label_file_.emplace(wishes.labels, reading.scratch);
+    }
+    for (const AnnotationHead& annotation : head_.annotations) {
+      annotations_.emplace_back(annotation, reading.scratch);
+    }
+    if (run.job().inputs.size() > 1) head_.name = counted(run.job().inputs.size(), "file");
+  }
+
+  void import() {
+    const std::string& scratch = reading_.scratch;
+    const bool is_table = reading_.kind == "rows";
+    const auto values = is_table                   ? write_rows(store_, head_, scratch)
+                        : reading_.kind == "graph" ? write_graph(run_, store_, head_, scratch)
+                                                   : write_distances(run_, store_, head_, scratch);
+    MissingValues missing(run_.job().options.text("missing"), head_, mapped_);
+    for (Block block; source_->read(block); run_.show(source_->fraction())) {
+      check_mapped(head_, mapped_);
+      const std::size_t offered = block.rows;
+      check_shape(head_.name, roster_.offered + offered, head_.columns);
+      shape(block);
+      if (is_table) missing.treat(source_->name, block, roster_);
+      roster_.offered += offered;
+      roster_.kept += block.rows;
+      if (missing.is_doomed()) continue;
+      values->add(block);
+      roster_.ids.append(block.ids);
+      for (std::size_t a = 0; a < annotations_.size(); ++a)
+        annotations_[a].add(block.annotations[a]);
+    }
+    if (roster_.offered == 0) {
+      refuse("{} has no rows of data; give a file that holds a table of numbers", head_.name);
+    }
+    missing.check(roster_);
+    say_what_was_read(run_, head_, *source_, roster_.kept, mapped_);
+    missing.report(run_);
+    if (const std::uint64_t rows = values->finish(); !is_table) name_square(rows);
+    store_the_rest();
+  }
+
+ private:
+  /// Makes a block of the source's into one of `head_`.
+  void shape(Block& block) const {
+    if (!source_->lists_edges) sort_entries(*source_, block);
+    if (labels_.column) {
+      block.annotations.push_back({.numbers = column_of(*source_, block, *labels_.column)});
+      move_columns(*source_, places_, block);
+    }
+    if (head_.has_ids || run_.job().options.text("missing") != "drop") return;
+    for (std::size_t r = 0; r < block.rows; ++r) {
+      append_text(block.ids, std::to_string(roster_.offered + r));
+    }
+  }
+
+  /// The rows and columns of distances and of a graph are the same things.
+  void name_square(std::uint64_t rows) {
+    roster_.kept = roster_.offered = head_.columns = rows;
+    if (!head_.has_ids && head_.names.size() == rows && are_real_names(head_.names)) {
+      roster_.ids = Spool(reading_.scratch);
+      roster_.ids.append(pack(head_.names));
+      roster_.has_own_ids = true;
+    }
+    name_columns(head_);
+    mapped_.resize(rows);
+    std::iota(mapped_.begin(), mapped_.end(), 0);
+  }
+
+  void store_the_rest() {
+    Catalogue& catalogue = store_.catalogue();
+    store_columns(store_, head_, mapped_);
+    catalogue.set("rows", std::to_string(roster_.kept));
+    if (roster_.has_own_ids || roster_.kept < roster_.offered) {
+      store_spool(store_, "ids", Type::text, roster_.ids);
+    }
+    if (label_file_) {
+      labels_.annotation = annotations_.size();
+      annotations_.push_back(label_file_->join(run_, roster_));
+    }
+    std::vector<std::string> names;
+    for (AnnotationWriter& annotation : annotations_) {
+      annotation.finish(store_, names.size());
+      std::string name = annotation.name;
+      for (int copy = 2; std::ranges::count(names, name) > 0; ++copy) {
+        name = fmt::format("{}_{}", annotation.name, copy);
+      }
+      names.push_back(name);
+    }
+    if (!names.empty()) store_.put_text("annotation_names", names);
+    if (labels_.annotation) catalogue.set("labels", names[*labels_.annotation]);
+    if (start_) store_start(store_, *start_, roster_);
+  }
+
+  Run& run_;
+  Store& store_;
+  const Reading& reading_;
+  std::optional<Start> start_;
+  std::unique_ptr<Source> source_;
+  Head head_;  // The source's, once a column of labels has left it.
+  LabelsPlace labels_;
+  std::vector<std::int32_t> mapped_;
+  std::vector<std::int32_t> places_;
+  Roster roster_;
+  std::optional<LabelFile> label_file_;
+  std::vector<AnnotationWriter> annotations_;
+};
+
+}  // namespace
+
+void import_table(Run& run) {
+  // These come from the job, because under transform the map's options are the reference's.
+  const Options& options = run.job().options;
+  Wishes wishes{options.text("labels"), options.text("columns"), options.text("drop-columns")};
+  if (run.reference != nullptr) {
+    const auto mapped = run.reference->open<std::int32_t>("mapped_columns");
+    wishes.reference = {run.reference->open_text("column_names"),
+                        {mapped.all().begin(), mapped.all().end()}};
+  }
+  const Reading reading{.scratch = options.text("scratch"),
+                        .kind = options.text("input-kind"),
+                        .transpose = options.flag("transpose")};
+  run.lead([&](Store& store) { Importer(run, store, wishes, reading).import(); });
+}
+
+}  // namespace bigmap
