@@ -1,0 +1,87 @@
+#include "prepare/algebra.hpp"
+
+#include <armadillo>
+
+#include "core/error.hpp"
+
+namespace bigmap {
+namespace {
+
+/// Armadillo is column-major, so this copy is the transpose.
+arma::mat transposed(Matrix<const double> matrix) {
+  return {matrix.data, matrix.columns, matrix.rows};
+}
+
+/// BLAS itself, since Armadillo's products choose their method by shape and make temporaries.
+void product_of(Matrix<const double> a, bool transpose_a, Matrix<const double> b, double keep,
+                Matrix<double> result) {
+  const auto columns = static_cast<arma::blas_int>(result.columns);
+  const auto rows = static_cast<arma::blas_int>(result.rows);
+  const auto inner = static_cast<arma::blas_int>(b.rows);
+  const auto stride = static_cast<arma::blas_int>(a.columns);
+  const double one = 1;
+  arma::blas::gemm("N", transpose_a ? "T" : "N", &columns, &rows, &inner, &one, b.data, &columns,
+                   a.data, &stride, &keep, result.data, &columns);
+}
+
+}  // namespace
+
+void add_gram(Matrix<const double> a, Matrix<double> sums) {
+  const auto columns = static_cast<arma::blas_int>(a.columns);
+  const auto rows = static_cast<arma::blas_int>(a.rows);
+  const double one = 1;
+  arma::blas::syrk("U", "N", &columns, &rows, &one, a.data, &columns, &one, sums.data, &columns);
+}
+
+void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product) {
+  product_of(a, false, b, 0, product);
+}
+
+void add_cross(Matrix<const double> a, Matrix<const double> b, Matrix<double> sums) {
+  product_of(a, true, b, 1, sums);
+}
+
+std::vector<double> leading_eigenpairs(Matrix<const double> symmetric, Matrix<double> vectors) {
+  arma::vec values;
+  arma::mat all;
+  if (!arma::eig_sym(values, all, arma::symmatu(transposed(symmetric)))) {
+    fail(Status::failed, "an eigendecomposition did not converge");
+  }
+  std::vector<double> leading(vectors.columns);
+  for (std::size_t k = 0; k < vectors.columns; ++k) {
+    const std::size_t place = symmetric.rows - 1 - k;
+    leading[k] = values[place];
+    for (std::size_t j = 0; j < vectors.rows; ++j) vectors(j, k) = all.at(j, place);
+  }
+  fix_signs(vectors);
+  return leading;
+}
+
+void fix_signs(Matrix<double> vectors) {
+  std::vector<double> largest(vectors.columns);
+  for (std::size_t j = 0; j < vectors.rows; ++j) {
+    for (std::size_t k = 0; k < vectors.columns; ++k) {
+      if (std::abs(vectors(j, k)) > std::abs(largest[k])) largest[k] = vectors(j, k);
+    }
+  }
+  for (std::size_t j = 0; j < vectors.rows; ++j) {
+    for (std::size_t k = 0; k < vectors.columns; ++k) vectors(j, k) *= largest[k] < 0 ? -1 : 1;
+  }
+}
+
+void orthonormalise(Matrix<double> columns) {
+  arma::mat in_place(columns.data, columns.columns, columns.rows, false, true);
+  arma::mat q;
+  arma::mat r;
+  if (!arma::qr_econ(q, r, in_place.t())) fail(Status::failed, "a QR decomposition failed");
+  in_place = q.t();
+}
+
+std::vector<double> inverse(Matrix<const double> square) {
+  arma::mat result;
+  double condition = 0;
+  if (!arma::inv(result, condition, transposed(square)) || !(condition > 1e-12)) return {};
+  return {result.begin(), result.end()};
+}
+
+}  // namespace bigmap

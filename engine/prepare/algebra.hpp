@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "core/matrix.hpp"
+
+namespace bigmap {
+
+// Dense linear algebra, by Armadillo on OpenBLAS.
+
+/// sums += aᵀa, on and below the diagonal.
+void add_gram(Matrix<const double> a, Matrix<double> sums);
+/// product = ab
+void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product);
+/// sums += aᵀb
+void add_cross(Matrix<const double> a, Matrix<const double> b, Matrix<double> sums);
+
+/// The largest eigenvalues, falling, of a symmetric matrix given on and below its diagonal, and
+/// their eigenvectors as the columns of `vectors`.
+std::vector<double> leading_eigenpairs(Matrix<const double> symmetric, Matrix<double> vectors);
+/// Turns each column so that its entry of largest magnitude is positive.
+void fix_signs(Matrix<double> vectors);
+/// Replaces the columns by orthonormal ones that span at least as much.
+void orthonormalise(Matrix<double> columns);
+/// Row-major; empty if the matrix is singular.
+std::vector<double> inverse(Matrix<const double> square);
+
+/// A matrix of zeros that one process owns.
+struct Dense : Matrix<double> {
+  Dense(std::size_t row_count, std::size_t column_count) : values_(row_count * column_count) {
+    static_cast<Matrix&>(*this) = {values_.data(), row_count, column_count};
+  }
+  Dense(Dense&&) = default;
+
+ private:
+  std::vector<double> values_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,129 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "plan/stages.hpp"
+#include "prepare/bulk.hpp"
+#include "prepare/components.hpp"
+#include "prepare/distances.hpp"
+#include "prepare/narrow.hpp"
+#include "prepare/preparation.hpp"
+#include "prepare/survey.hpp"
+
+namespace bigmap {
+namespace {
+
+template <class T>
+void put(Run& run, const std::string& name, const std::vector<T>& values, std::size_t columns = 1) {
+  run.put("preparation/" + name, Matrix<const T>{values.data(), values.size() / columns, columns});
+}
+
+/// Fits --variable-columns and --scale. Returns the number of far rows.
+std::size_t fit_columns(Run& run, Steps& steps) {
+  const bool choosing = run.options().is_given("variable-columns");
+  const bool scaling = run.options().flag("scale");
+  if (!choosing && !scaling) return 0;
+  const Moments moments = column_moments(run, "columns", steps.source(true), scaling);
+  std::vector<std::int32_t> kept(steps.columns());
+  std::iota(kept.begin(), kept.end(), 0);
+  if (choosing) {
+    std::ranges::stable_sort(kept, std::greater(), [&](auto j) { return moments.deviations[j]; });
+    kept.resize(run.options().integer("variable-columns"));
+    std::ranges::sort(kept);
+    steps.choose(kept);
+    put(run, "columns", kept);
+  }
+  if (scaling) {
+    for (const auto column : kept) {
+      const double deviation = moments.deviations[column];
+      steps.scales.push_back(deviation > 0 ? 1 / deviation : 0);
+    }
+    put(run, "scales", steps.scales);
+  }
+  return moments.far_rows;
+}
+
+/// Returns the number of far rows.
+std::size_t fit_centre(Run& run, const Steps& steps) {
+  const Moments moments = column_moments(run, "centre", steps.source(false));
+  put(run, "centre", moments.means);
+  record_factor(run, safe_factor(std::ranges::max(moments.deviations)));
+  return moments.far_rows;
+}
+
+/// Returns the number of far rows.
+std::size_t fit_components(Run& run, const Steps& steps, std::size_t count) {
+  const bool sparse = is_randomised(steps.table().rows(), steps.columns(), count);
+  const Components found = principal_components(run, steps.source(sparse), count);
+  const bool whiten = run.options().flag("whiten");
+  const double factor = whiten ? 1 : safe_factor(found.deviations(0));
+  std::vector<std::pair<std::size_t, double>> kept;  // An axis and its weight.
+  for (std::size_t k = 0; k < count; ++k) {
+    const double deviation = found.deviations(k);
+    if (!whiten || deviation > 0) kept.emplace_back(k, whiten ? 1 / deviation : factor);
+  }
+  if (kept.empty()) kept.emplace_back(0, 0);
+  if (kept.size() < count) {
+    run.note(fmt::format("Whitening keeps {} of {} directions; the others are empty", kept.size(),
+                         count));
+  }
+  const auto axes = run.share<double>(steps.columns(), kept.size());
+  run.once([&] {
+    for (std::size_t j = 0; j < axes.rows; ++j) {
+      for (std::size_t k = 0; k < axes.columns; ++k) {
+        axes(j, k) = found.axes(j, kept[k].first) * kept[k].second;
+      }
+    }
+  });
+  run.put("preparation/centre", found.centre);
+  run.put("preparation/axes", axes);
+  record_factor(run, factor);
+  return found.far_rows;
+}
+
+void fit(Run& run) {
+  const Options& options = run.options();
+  Steps steps = first_steps(run, run);
+  steps.log_normalize = options.flag("log-normalize");
+  run.part(0, 0.1);
+  const std::size_t far_in_columns = fit_columns(run, steps);
+  steps.unit_rows = row_scale(options);
+  run.part(0.1, 0.8);
+  const std::size_t count = component_count(options, steps.table().rows(), steps.columns());
+  const std::size_t far = std::max(
+      far_in_columns, count > 0 ? fit_components(run, steps, count) : fit_centre(run, steps));
+  if (far > 0) {
+    run.note(fmt::format("{} very far from the rest: mapped, but given little weight in preparing",
+                         far == 1 ? "1 row is" : with_commas(far) + " rows are"));
+  }
+}
+
+}  // namespace
+
+void prepare(Run& run) {
+  Run& fitted = run.reference != nullptr ? *run.reference : run;
+  const Options& options = fitted.options();
+  const std::string kind = options.text("input-kind");
+  if (run.reference != nullptr) {
+    if (kind != "rows") {
+      refuse("new rows can only be placed on a map of rows, not one of --input-kind {}", kind);
+    }
+    store_means(run, fitted);
+    check_rows(run, first_steps(run, fitted), options);
+  } else if (kind == "graph") {
+    return prepare_graph(run);
+  } else if (kind == "distances") {
+    return prepare_distances(run);
+  } else {
+    fit(run);
+  }
+  const Preparation preparation(run, fitted);
+  const Projection projection = preparation.projection();
+  run.part(0.8, 1);
+  run.fill<float>("prepared", projection.rows(), projection.columns(), projection.batch(),
+                  [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
+  run.catalogue().set("space", options.text("metric") == "manhattan" ? "manhattan" : "euclidean");
+}
+
+}  // namespace bigmap

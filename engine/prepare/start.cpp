@@ -1,0 +1,120 @@
+#include <algorithm>
+
+#include "plan/stages.hpp"
+#include "prepare/bulk.hpp"
+#include "prepare/components.hpp"
+#include "prepare/landmarks.hpp"
+#include "prepare/narrow.hpp"
+#include "prepare/preparation.hpp"
+
+namespace bigmap {
+namespace {
+
+constexpr std::size_t rows_together = 1 << 13;
+
+/// The first `columns` of `count` rows from all over `matrix`.
+RowSource sample_of(Matrix<const float> matrix, std::size_t count, std::size_t columns) {
+  count = std::min(count, matrix.rows);
+  return {count, columns, [=](std::size_t index, Row& row) {
+            const auto values =
+                matrix[count < matrix.rows ? sampled(index, count, matrix.rows) : index];
+            row.values.assign(values.data(), values.data() + columns);
+          }};
+}
+
+Array<float> principal_scores(Run& run, Matrix<const float> prepared, std::size_t dimensions) {
+  const std::size_t count = std::min(dimensions, prepared.columns);
+  const Components found =
+      principal_components(run, sample_of(prepared, 1 << 14, prepared.columns), count);
+  const Projection projection(sample_of(prepared, prepared.rows, prepared.columns),
+                              found.centre.all(), found.axes);
+  auto scores = run.share<float>(prepared.rows, count);
+  run.blocks(scores.rows, projection.batch(), {scores}, [&](std::size_t first, std::size_t last) {
+    projection.apply(first, scores.slice(first, last));
+  });
+  return scores;
+}
+
+Array<float> landmark_scores(Run& run, Matrix<const float> distances, std::size_t dimensions) {
+  std::vector<std::size_t> chosen(std::min<std::size_t>(distances.rows, 200));
+  for (std::size_t a = 0; a < chosen.size(); ++a) {
+    chosen[a] = sampled(a, chosen.size(), distances.rows);
+  }
+  auto scores = run.share<float>(distances.rows, dimensions);
+  run.once([&] {
+    const Landmarks landmarks(chosen.size(), dimensions, [&](std::size_t a, std::size_t b) {
+      return distances(chosen[a], chosen[b]);
+    });
+    std::vector<double> position;
+    for (std::size_t i = 0; i < scores.rows; ++i) {
+      position.assign(dimensions, 0);
+      landmarks.place([&](std::size_t a) { return distances(chosen[a], i); }, position);
+      std::ranges::transform(position, scores[i].begin(), narrow);
+    }
+  });
+  return scores;
+}
+
+/// Makes `start` from the leading columns of `scores`, with deviation 1 on the first axis.
+void start_from(Run& run, Matrix<const float> scores, std::size_t dimensions) {
+  constexpr double reach = 8;      // Outliers start no further out.
+  constexpr double jitter = 1e-3;  // No gradient can lift a flat axis, or part equal rows.
+  const std::size_t axes = std::min(dimensions, scores.columns);
+  const Moments moments = column_moments(run, "spread", sample_of(scores, 1 << 14, axes));
+  const double deviation = std::ranges::max(moments.deviations);
+  const std::uint64_t seed = run.seed();
+  run.fill<float>(
+      "start", scores.rows, dimensions, rows_together, [&](std::size_t first, Matrix<float> start) {
+        for (std::size_t i = 0; i < start.rows; ++i) {
+          Random random(seed, "start", 0, first + i);
+          for (std::size_t k = 0; k < dimensions; ++k) {
+            const double score = k < axes && deviation > 0
+                                     ? (scores(first + i, k) - moments.means[k]) / deviation
+                                     : 0;
+            start(i, k) = static_cast<float>(std::clamp(score, -reach, reach) +
+                                             jitter * (2 * random.uniform() - 1));
+          }
+        }
+      });
+}
+
+}  // namespace
+
+void choose_start(Run& run) {
+  if (run.has("given_start")) {
+    const auto given = run.open<double>("given_start");
+    run.fill<float>("start", given.rows, given.columns, rows_together,
+                    [&](std::size_t first, Matrix<float> start) {
+                      std::ranges::transform(given.slice(first, first + start.rows).all(),
+                                             start.data, narrow);
+                    });
+    return;
+  }
+  if (run.options().text("init") == "random") return;
+
+  const std::size_t dimensions = run.options().integer("dimensions");
+  const auto prepared = run.open<float>("prepared");
+  if (run.catalogue().fact("space") == "matrix") {
+    start_from(run, landmark_scores(run, prepared, dimensions), dimensions);
+  } else if (run.has("preparation/axes")) {
+    start_from(run, prepared, dimensions);
+  } else {
+    start_from(run, principal_scores(run, prepared, dimensions), dimensions);
+  }
+}
+
+void take_input_as_map(Run& run) {
+  Steps steps(run);
+  steps.means = stored<double>(run, "preparation/means");
+  const RowSource source = steps.source(false);
+  run.fill<float>("embedding", source.rows, source.columns, rows_together,
+                  [&](std::size_t first, Matrix<float> embedding) {
+                    Row row;
+                    for (std::size_t i = 0; i < embedding.rows; ++i) {
+                      source.read(first + i, row);
+                      std::ranges::copy(row.values, embedding[i].begin());
+                    }
+                  });
+}
+
+}  // namespace bigmap
