@@ -33,7 +33,7 @@ constexpr std::string_view annotation = "annotations/";  // Then its name; text 
 constexpr std::string_view start = "start";              // float64
 }  // namespace given
 
-/// Several processes may append to one file.
+/// Several processes may append to one file if it is open with O_APPEND.
 void append_record(const File& file, const Record& record);
 
 /// The record at `offset`, which moves past it; nothing at the end of the file.

@@ -40,9 +40,9 @@ struct Commit {
 Commit last_commit(const File& file);
 bool is_map_file(const std::string& path);
 
-/// Reads bytes of a section from `offset` on, checking each block that they touch.
-void read_section(const File& file, std::string_view name, const Section& section,
-                  std::uint64_t offset, std::span<char> bytes);
+/// Reports damage unless `bytes` are what that block of the section was written with.
+void check_block(const File& file, std::string_view name, const Section& section, std::size_t block,
+                 std::string_view bytes);
 
 /// One commit, pinned so that no writer reuses its space while this lives.
 class Snapshot {

@@ -140,6 +140,8 @@ class Run {
   /// Commits whatever has been done, and has the master give a new map its name.
   void accept();
   void finish();
+  /// Checks every section.
+  void verify();
   /// Waits for the master's word, and commits if told to. Throws if that word is to stop.
   void end_epoch(const std::function<void()>& before_commit = {});
 
@@ -158,6 +160,7 @@ class Run {
                              std::size_t columns, std::vector<std::string> header);
   std::shared_ptr<char> create(const std::string& name, Type type, std::size_t rows,
                                std::size_t columns, bool in_parts);
+  void check(std::string_view name, const char* memory);
   std::shared_ptr<char> attach(std::string_view name, bool writable);
   void fill(const std::string& name, char* memory, std::size_t size, const Block& block);
   void save_kept(Store& store) const;

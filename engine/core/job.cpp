@@ -1,0 +1,37 @@
+#include "core/job.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <climits>
+
+#include "core/text.hpp"
+
+namespace bigmap {
+
+std::string Job::encode() const {
+  const std::string all_options = Catalogue{.options = options}.to_json();
+  std::vector<std::string> fields{name, map_name, subject, output, pinned, all_options};
+  fields.insert(fields.end(), inputs.begin(), inputs.end());
+  return pack(fields);
+}
+
+Job Job::decode(std::string_view bytes) {
+  const std::vector<std::string> fields = unpack(bytes);
+  return {.name = fields.at(0),
+          .map_name = fields.at(1),
+          .inputs = {fields.begin() + 6, fields.end()},
+          .subject = fields.at(2),
+          .output = fields.at(3),
+          .options = Catalogue::from_json(fields.at(5)).options,
+          .pinned = fields.at(4)};
+}
+
+std::string short_path(const std::string& path) {
+  std::array<char, PATH_MAX> folder{};
+  if (!getcwd(folder.data(), folder.size())) return path;
+  const std::string prefix = std::string(folder.data()) + '/';
+  return path.starts_with(prefix) ? path.substr(prefix.size()) : path;
+}
+
+}  // namespace bigmap

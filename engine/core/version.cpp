@@ -1,0 +1,7 @@
+#include "core/version.hpp"
+
+namespace bigmap {
+
+const char* release() { return BIGMAP_VERSION; }
+
+}  // namespace bigmap

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace bigmap {
+
+/// Such as "1.0.0".
+const char* release();
+
+}  // namespace bigmap

@@ -1,0 +1,25 @@
+#include "kernels/target.hpp"
+
+#include "kernels/targets.hpp"
+// clang-format off
+#include <hwy/targets.h>
+// clang-format on
+
+#if defined(__SSE2__)
+#include <xmmintrin.h>
+#endif
+
+namespace bigmap {
+
+const char* simd_target() {
+  const auto usable = hwy::SupportedTargets() & HWY_TARGETS;
+  return hwy::TargetName(usable & -usable);  // The lowest bit is the best.
+}
+
+void flush_denormals() {
+#if defined(__SSE2__)
+  _mm_setcsr(_mm_getcsr() | 0x8040);
+#endif
+}
+
+}  // namespace bigmap

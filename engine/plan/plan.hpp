@@ -1,0 +1,18 @@
+#pragma once
+
+#include "core/job.hpp"
+#include "run/team.hpp"
+
+namespace bigmap {
+
+/// What a job works on. A file that it has no use for is not open.
+struct JobFiles {
+  File map;
+  File reference;
+  File given;
+};
+
+/// Carries out a job; every worker of the team calls this.
+void run_job(Team& team, const Job& job, const JobFiles& files);
+
+}  // namespace bigmap

@@ -1,0 +1,189 @@
+#include "run/run.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+
+#include "core/text.hpp"
+
+namespace bigmap {
+
+Run::Run(Team& team, const Job& job, const File& file, Catalogue catalogue, bool writable)
+    : team_(team), job_(job), file_(file), catalogue_(std::move(catalogue)) {
+  for (const auto& [name, section] : catalogue_.sections) unchecked_.insert(name);
+  if (writable && team.leads()) store_.emplace(file, catalogue_);
+}
+
+void Run::check(std::string_view name, const char* memory) {
+  const auto unchecked = unchecked_.find(name);
+  if (unchecked == unchecked_.end()) return;
+  const Section& section = catalogue_.sections.find(name)->second;
+  const std::string_view bytes(memory, section.filled * section.row_bytes());
+  phase(section.checksums.size(), {}, [&](std::size_t block) {
+    check_block(file_, name, section, block, bytes.substr(block * block_size, block_size));
+  });
+  unchecked_.erase(unchecked);
+}
+
+std::shared_ptr<char> Run::attach(std::string_view name, bool writable) {
+  const Section& section = catalogue_.sections.find(name)->second;
+  auto memory =
+      team_.attach(file_, section.extent(), section.filled * section.row_bytes(), writable);
+  check(name, memory.get());
+  return memory;
+}
+
+std::shared_ptr<char> Run::open(std::string_view name, Type type) {
+  const Type stored = catalogue_.section(name).type;
+  if (stored != type) {
+    fail(Status::damaged, "\"{}\" in {} holds {}, not {}", name, file_.name(), name_of(stored),
+         name_of(type));
+  }
+  return attach(name, false);
+}
+
+std::vector<std::string> Run::open_text(std::string_view name) {
+  const auto text = open<char>(name);
+  return unpack({text.data, text.rows});
+}
+
+void Run::verify() {
+  for (const auto& [name, section] : catalogue_.sections) attach(name, false);
+}
+
+std::shared_ptr<char> Run::create(const std::string& name, Type type, std::size_t rows,
+                                  std::size_t columns, bool in_parts) {
+  if (in_parts && catalogue_.sections.contains(name)) return attach(name, !has(name));
+  lead([&](Store& store) { store.allocate(name, type, rows, columns).filled = 0; });
+  unchecked_.erase(name);
+  auto memory = attach(name, true);
+  if (!in_parts) catalogue_.sections[name].filled = rows;
+  return memory;
+}
+
+std::shared_ptr<char> Run::keep(const std::string& name, Type type, std::size_t rows,
+                                std::size_t columns, std::vector<std::string> header) {
+  const Section shape{.type = type, .rows = rows, .columns = columns, .header = std::move(header)};
+  auto memory = team_.share(shape.extent().size);
+  if (has(name)) {
+    const auto saved = open(name, type);
+    const std::size_t size = std::min(shape.extent().size, catalogue_.section(name).extent().size);
+    once([&] { std::copy_n(saved.get(), size, memory.get()); });
+  }
+  std::erase_if(kept_, [&](const Kept& kept) { return kept.name == name; });
+  kept_.push_back({name, shape, memory});
+  return memory;
+}
+
+void Run::save_kept(Store& store) const {
+  for (const auto& [name, shape, memory] : kept_) {
+    store.put(name, shape.type, shape.rows, shape.columns, memory.get()).header = shape.header;
+  }
+}
+
+void Run::blocks(std::size_t count, std::size_t size, std::initializer_list<Written> writes,
+                 const Block& block) {
+  phase(ceil_div(count, size), writes,
+        [&](std::size_t task) { block(task * size, std::min(count, (task + 1) * size)); });
+}
+
+void Run::lead(const std::function<void(Store&)>& body) {
+  // The first broadcast waits for anyone who still reads a section that `body` replaces.
+  std::string json;
+  team_.broadcast(json);
+  if (team_.leads()) {
+    body(store_.value());
+    json = catalogue_.to_json();
+  }
+  team_.broadcast(json);
+  if (!team_.leads()) {
+    // In place, so that references to sections stay good here as they do in the lead.
+    Catalogue next = Catalogue::from_json(json);
+    std::erase_if(catalogue_.sections,
+                  [&](auto& old) { return !next.sections.contains(old.first); });
+    for (auto& [name, section] : next.sections) catalogue_.sections[name] = std::move(section);
+    catalogue_.facts = std::move(next.facts);
+    catalogue_.options = std::move(next.options);
+  }
+}
+
+void Run::epochs(const std::string& name, std::size_t count, const Task& epoch,
+                 const std::function<void()>& before_commit) {
+  for (std::size_t done = catalogue_.count(name); done < count;) {
+    epoch(done);
+    catalogue_.set(name, static_cast<double>(++done));
+    show(static_cast<double>(done) / static_cast<double>(count));
+    end_epoch(before_commit);
+  }
+}
+
+// How many tasks make an epoch follows the clock, which cannot change what any of them writes.
+void Run::fill(const std::string& name, char* memory, std::size_t size, const Block& block) {
+  using Clock = std::chrono::steady_clock;
+  const Section shape = catalogue_.sections[name];
+  std::size_t tasks = 8 * workers();
+  for (std::size_t first = shape.filled, last = 0; first < shape.rows; first = last) {
+    last = std::min(shape.rows, first + tasks * size);
+    const auto start = Clock::now();
+    const std::span written(memory + first * shape.row_bytes(), (last - first) * shape.row_bytes());
+    blocks(last - first, size, {written},
+           [&](std::size_t from, std::size_t to) { block(first + from, first + to); });
+    std::string quick(Clock::now() - start < std::chrono::milliseconds(100) ? "yes" : "");
+    team_.broadcast(quick);
+    if (!quick.empty()) tasks *= 2;
+    catalogue_.sections[name].filled = last;
+    show(static_cast<double>(last) / static_cast<double>(shape.rows));
+    end_epoch();
+  }
+}
+
+void Run::end_epoch(const std::function<void()>& before_commit) {
+  const Order order = team_.end_epoch();
+  if (order == Order::proceed) return;
+  if (before_commit) before_commit();
+  lead([&](Store& store) {
+    save_kept(store);
+    order == Order::stop ? store.finish() : store.commit();
+  });
+  if (order == Order::stop) fail(Status::cancelled, "stopped");
+  tell(told::committed, "");
+}
+
+void Run::begin_stage(std::string_view name) {
+  stage_ = name;
+  part_ = {0, 1};
+  cost = std::numeric_limits<double>::quiet_NaN();
+  show(0);
+}
+
+void Run::end_stage() {
+  std::erase_if(kept_, [](const Kept& kept) { return kept.name.starts_with(partial_prefix); });
+  catalogue_.drop(std::string(partial_prefix) + '*');
+  if (!kept_.empty()) lead([&](Store& store) { save_kept(store); });
+  kept_.clear();
+  std::erase_if(unchecked_, [&](const auto& name) { return !catalogue_.sections.contains(name); });
+}
+
+void Run::accept() {
+  lead([](Store& store) {
+    store.commit();
+    store.wait();
+  });
+  tell(told::accepted, "");
+}
+
+void Run::finish() {
+  catalogue_.set("finished", "true");
+  lead([](Store& store) { store.finish(); });
+}
+
+void Run::show(double fraction) {
+  if (team_.leads())
+    team_.show(stage_, part_.first + fraction * (part_.second - part_.first), cost);
+}
+
+void Run::tell(std::string_view kind, std::string_view text) {
+  if (team_.leads()) team_.tell(kind, text);
+}
+
+}  // namespace bigmap

@@ -1,0 +1,99 @@
+#include "control.hpp"
+
+#include <sched.h>
+
+#include <boost/date_time/posix_time/posix_time_types.hpp>
+#include <chrono>
+
+#include "core/machine.hpp"
+
+namespace bigmap {
+namespace {
+
+/// Waking a sleeper takes tens of microseconds, and a step has several barriers.
+constexpr std::chrono::microseconds spin_time{500};
+
+/// Boost throws when a signal interrupts a wait; every caller rechecks its condition anyway.
+template <class Wait>
+void interruptibly(Wait wait) {
+  try {
+    wait();
+  } catch (const boost::interprocess::interprocess_exception& error) {
+    if (error.get_native_error() != EINTR) throw;
+  }
+}
+
+}  // namespace
+
+Control::Control(std::size_t workers)
+    : workers_(workers), may_spin_(workers <= usable_processors()) {
+  for (std::size_t worker = 0; worker < workers; ++worker) new (&seat(worker)) Seat;
+}
+
+std::uint64_t Control::end_for(std::size_t workers) {
+  return round_up(sizeof(Control) + workers * sizeof(Seat), page_size);
+}
+
+std::shared_ptr<Control> Control::create(const File& area, std::size_t workers) {
+  area.reserve({0, end_for(workers)});
+  const auto memory = area.map({0, end_for(workers)}, true);
+  return {memory, new (memory.get()) Control(workers)};
+}
+
+std::shared_ptr<Control> Control::attach(const File& area) {
+  const auto view = [&](std::uint64_t size) {
+    return std::reinterpret_pointer_cast<Control>(area.map({0, size}, true));
+  };
+  return view(view(sizeof(Control))->end());
+}
+
+void Control::open() {
+  next_task_.store(0, std::memory_order_relaxed);
+  arrived_.store(0, std::memory_order_relaxed);
+  ++generation_;
+  for (std::size_t worker = 0; worker < workers_; ++worker) {
+    if (seat(worker).asleep && seat(worker).asleep.exchange(false)) seat(worker).wake.post();
+  }
+}
+
+void Control::await(std::size_t worker, std::uint32_t generation, bool spin) {
+  const auto sleep_at = std::chrono::steady_clock::now() + spin_time;
+  while (spin && generation_ == generation && std::chrono::steady_clock::now() < sleep_at) {
+    sched_yield();
+  }
+  while (generation_ == generation) {
+    seat(worker).asleep = true;
+    if (generation_ == generation) interruptibly([&] { seat(worker).wake.wait(); });
+  }
+}
+
+void Control::barrier(std::size_t worker) {
+  const std::uint32_t generation = generation_;
+  if (++arrived_ == workers_) return open();
+  await(worker, generation, may_spin_);
+}
+
+Order Control::end_epoch(std::size_t worker) {
+  const std::uint32_t generation = generation_;
+  if (++arrived_ == workers_) {
+    epoch_ended_ = true;
+    wake_master();
+  }
+  await(worker, generation, may_spin_);
+  return order_;
+}
+
+void Control::wait(double seconds) {
+  namespace time = boost::posix_time;
+  const auto until = time::microsec_clock::universal_time() +
+                     time::microseconds(static_cast<std::int64_t>(seconds * 1e6));
+  interruptibly([&] { master_.timed_wait(until); });
+}
+
+void Control::release(Order order) {
+  order_ = order;
+  epoch_ended_ = false;
+  open();
+}
+
+}  // namespace bigmap
