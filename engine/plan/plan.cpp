@@ -25,7 +25,7 @@ constexpr std::string_view last_check = "survey";
 
 // clang-format off
 const std::vector<Stage> stages{
-  // {"import", import_table, "auto ptsne none transform", "", ""},
+  {"import", import_table, "auto ptsne none transform", "", ""},
   // {"settle", settle_mapping, "auto ptsne none", "", ""},
   // {"settle-clustering", settle_clustering, "auto ptsne none", "", ""},
   // {"survey", survey_columns, "auto ptsne none", "", ""},
