@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "assess/summary.hpp"
 #include "core/text.hpp"
 #include "table/table.hpp"
 
@@ -127,6 +128,33 @@ Sheet points(Run& run, std::string_view /*name*/) {
   return sheet;
 }
 
+Sheet summary(Run& run, std::string_view /*name*/) {
+  const Table table(run);
+  const auto found = std::make_shared<const Summary>(summarise(run, table));
+  Sheet sheet{found->clusters.size()};
+  const auto add = [&](std::string name, auto cell) {
+    sheet.parts.push_back(
+        column(std::move(name), [found, cell](std::size_t row) { return cell(*found, row); }));
+  };
+  add("cluster", [](const Summary&, std::int64_t row) { return row; });
+  add("size",
+      [](const Summary& all, std::size_t row) -> std::int64_t { return all.clusters[row].size; });
+  for (std::size_t axis = 0; axis < section_of(run, "embedding").columns; ++axis) {
+    add(fmt::format("peak_{}", "xyz"[axis]),
+        [axis](const Summary& all, std::size_t row) { return all.clusters[row].peak[axis]; });
+  }
+  add("peak_density",
+      [](const Summary& all, std::size_t row) { return all.clusters[row].peak_density; });
+  for (const auto side : {&Marks::high, &Marks::low}) {
+    add(side == &Marks::high ? "high" : "low", [side, table](const Summary& all, std::size_t row) {
+      Names names;
+      for (const std::size_t mark : all.marks[row].*side) names.push_back(table.names()[mark]);
+      return join(names, ", ");
+    });
+  }
+  return sheet;
+}
+
 struct Exportable {
   const char* name;
   Sheet (*open)(Run&, std::string_view name);
@@ -151,6 +179,7 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"prepared", matrix, "prepared"},
     {"trace", trace, "trace", by_ptsne},
     {"merges", matrix, "merges"},
+    {"summary", summary, "clusters"},
     {"neighbours", matrix, "neighbours", "; it comes from --method auto"},
     {"peaks", peaks, "peaks"},
     {"basin_clusters", vector, "basin_clusters"},

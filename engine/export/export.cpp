@@ -3,28 +3,47 @@
 
 #include "core/snapshot.hpp"
 #include "export/arrays.hpp"
+#include "export/documents.hpp"
 #include "export/writers.hpp"
 #include "plan/stages.hpp"
 
 namespace bigmap {
+namespace {
+
+void export_document(Run& run, void (*write)(Run&, const std::string&)) {
+  const Job& job = run.job();
+  if (!job.subject.empty() && job.subject != "points") {
+    refuse("{} would hold the whole map, not \"{}\"; leave that out, or use .csv, .tsv or .npy",
+           short_path(job.output), job.subject);
+  }
+  if (!run.has("clusters")) {
+    refuse("{0} has no clusters yet; finish it with: bigmap resume {0}", short_path(job.map_name));
+  }
+  write(run, job.output);
+}
+
+}  // namespace
 
 void export_array(Run& run) {
   const std::string& path = run.job().output;
-  const std::string array = run.job().subject.empty() ? "points" : run.job().subject;
   if (path != "-" && is_map_file(path)) {
     refuse("{} is a map, and an export would destroy it; choose another name", short_path(path));
   }
 
   std::string name = path == "-" ? ".csv" : path;
   std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (name.ends_with(".h5ad")) return export_document(run, write_h5ad);
+  if (name.ends_with(".fcs")) return export_document(run, write_fcs);
   const bool gzipped = name.ends_with(".gz");
   if (gzipped) name.resize(name.size() - 3);
   if (!name.ends_with(".csv") && !name.ends_with(".tsv") && !name.ends_with(".npy")) {
-    refuse("cannot tell a format from the extension of {}; use .csv, .tsv or .npy",
-           short_path(path));
+    refuse(
+        "cannot tell a format from the extension of {}; use .csv, .tsv or .npy, each with or "
+        "without .gz, or .h5ad or .fcs",
+        short_path(path));
   }
 
-  const Sheet sheet = open_sheet(run, array);
+  const Sheet sheet = open_sheet(run, run.job().subject.empty() ? "points" : run.job().subject);
   Sink sink(path, gzipped);
   if (name.ends_with(".npy")) {
     write_npy(sheet, sink);

@@ -15,6 +15,9 @@ constexpr std::array formats = std::to_array<Opener>({
     open_npy,
     open_idx,
     open_matrix_market,
+    open_fcs,
+    open_hdf5,
+    open_cell_ranger,
 });
 
 }  // namespace

@@ -47,6 +47,9 @@ std::unique_ptr<Source> open_source(Input input);
 std::unique_ptr<Source> open_npy(Input& input);
 std::unique_ptr<Source> open_idx(Input& input);
 std::unique_ptr<Source> open_matrix_market(Input& input);
+std::unique_ptr<Source> open_fcs(Input& input);
+std::unique_ptr<Source> open_hdf5(Input& input);
+std::unique_ptr<Source> open_cell_ranger(Input& input);
 std::unique_ptr<Source> open_delimited(Input& input);
 
 /// A Matrix Market file, or with `transpose` its columns as rows at no extra cost.

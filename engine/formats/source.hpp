@@ -53,8 +53,9 @@ struct Head {
   std::string format;  // In words, such as "FCS 3.0".
   Type type = Type::f64;
   bool is_sparse = false;
-  bool is_pattern = false;   // The file says where entries are, and gives them no values.
-  bool lists_edges = false;  // Each entry is an edge, even if it is zero or repeats another.
+  bool is_pattern = false;     // The file says where entries are, and gives them no values.
+  bool lists_edges = false;    // Each entry is an edge, even if it is zero or repeats another.
+  bool is_expression = false;  // Genes' expression, in which whole numbers are raw counts.
   bool has_ids = false;
   std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;

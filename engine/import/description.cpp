@@ -1,6 +1,7 @@
 #include "import/description.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/text.hpp"
 #include "formats/encoding.hpp"
@@ -58,6 +59,7 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
   const Options& options = run.job().options;
   const std::string kind = options.text("input-kind");
   std::string shape = counted(rows, "row") + ", " + counted(head.columns, "column");
+  if (head.is_sparse) shape += ", sparse";
   if (kind == "graph") shape = "a graph of " + counted(rows, "node");
   if (kind == "distances") shape = "distances in " + shape;
   run.note(fmt::format("Read {} as {}{}: {}{}", head.name, head.format,
@@ -71,6 +73,18 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
   if (kind == "rows" && head.is_pattern && rows == head.columns) {
     run.warn(fmt::format("{} is a square pattern; if it is a graph, use --input-kind graph.",
                          head.name));
+  }
+}
+
+void warn_of_raw_counts(Run& run, const Head& head, const Block& block) {
+  const Options& options = run.job().options;
+  if (!head.is_expression || run.reference != nullptr || options.flag("log-normalize") ||
+      options.is_given("arcsinh")) {
+    return;
+  }
+  const auto is_count = [](double value) { return value >= 0 && value == std::floor(value); };
+  if (std::ranges::all_of(widen(head.type, block.values), is_count)) {
+    run.warn(fmt::format("{} seems to hold raw counts; they map better with --log-normalize.", head.name));
   }
 }
 

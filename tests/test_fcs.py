@@ -1,0 +1,186 @@
+"""FCS files, made here and by instruments."""
+
+import json
+
+import flowio
+import numpy as np
+import pytest
+from conftest import QUICK
+
+EVENTS = np.random.default_rng(0).integers(200, size=(12, 3))
+NAMED = {"$P1N": "FSC-A", "$P2N": "FL1-A", "$P3N": "FL2-A", "$P2S": "CD3", "$P3S": "CD4/8"}
+
+
+def fcs(data, keywords=(), version="3.1", in_header=True, slip=0):
+    """A data set of 12 events in three channels; a keyword set to None is left out."""
+    pairs = {"$MODE": "L", "$DATATYPE": "F", "$BYTEORD": "1,2,3,4", "$PAR": 3, "$TOT": 12}
+    for channel in (1, 2, 3):
+        pairs |= {f"$P{channel}B": 32, f"$P{channel}R": 256, f"$P{channel}E": "0,0"}
+    first, last = 2048, 2048 + len(data) - 1 + slip
+    pairs |= NAMED | {"$BEGINDATA": first, "$ENDDATA": last} | dict(keywords)
+    text = "/" + "".join(
+        f"{key}/{str(value).replace('/', '//')}/" for key, value in pairs.items() if value is not None
+    )
+    offsets = [58, 57 + len(text), first * in_header, last * in_header, 0, 0]
+    header = f"FCS{version}    " + "".join(f"{offset:8}" for offset in offsets)
+    return (header + text).encode("latin-1").ljust(first) + data
+
+
+def floats(keywords=(), **layout):
+    return fcs(EVENTS.astype("<f4").tobytes(), keywords, **layout)
+
+
+def widths(*bits):
+    return {f"$P{channel + 1}B": width for channel, width in enumerate(bits)}
+
+
+def integers(bits, order):
+    """The events, with every bit above their range set."""
+    data = b"".join(
+        (int(value) | (1 << width) - 256).to_bytes(width // 8, order)
+        for event in EVENTS
+        for value, width in zip(event, bits, strict=True)
+    )
+    byte_order = "4,3,2,1" if order == "big" else "1,2,3,4"
+    return fcs(data, {"$DATATYPE": "I", "$BYTEORD": byte_order, "$P2R": 201} | widths(*bits))
+
+
+def run(bigmap, content, *options, name="sample.fcs"):
+    (bigmap.folder / "sample.fcs").write_bytes(content)
+    return bigmap("run", name, "-o", "map.bigmap", "--force", *QUICK, *options).stderr
+
+
+def names(bigmap):
+    return bigmap("export", "map.bigmap", "data", "-o", "-").stdout.splitlines()[0]
+
+
+ASCII = {"$DATATYPE": "A"}
+LAYOUTS = {
+    "floats": floats(),
+    "big-endian doubles": fcs(
+        EVENTS.astype(">f8").tobytes(),
+        {"$DATATYPE": "D", "$BYTEORD": "4,3,2,1"} | widths(64, 64, 64),
+    ),
+    "masked integers": integers((16, 16, 16), "big"),
+    "mixed widths": integers((8, 32, 24), "little"),
+    "mixed widths, big-endian": integers((64, 16, 24), "big"),
+    "offsets of a large file": floats(in_header=False),
+    "end out by one": floats(slip=1),
+    "version 2 with no count": floats(
+        {"$TOT": None, "$BEGINDATA": None, "$ENDDATA": None}, version="2.0"
+    ),
+    "empty value and lower case": floats({"$P1S": "", "$PAR": None, "$par": 3}),
+    "fixed text": fcs(b"".join(b"%04d" % v for v in EVENTS.flat), ASCII | widths(4, 4, 4)),
+    "separated text": fcs(b", ".join(b"%d" % v for v in EVENTS.flat), ASCII | widths(*"***")),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_stored_values(bigmap, layout):
+    run(bigmap, LAYOUTS[layout])
+    np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), EVENTS)
+
+
+def test_markers_name_columns_and_either_name_selects_them(bigmap):
+    run(bigmap, floats(), "--columns", "CD3,FL2-A")
+    assert names(bigmap) == "FSC-A,CD3,CD4/8"
+    assert bigmap.info("map.bigmap")["columns"] == 2
+
+
+def test_channels_that_share_a_marker_keep_their_own_names(bigmap):
+    run(bigmap, floats({"$P1S": "\xb5m", "$P3S": "CD3"}))
+    assert names(bigmap) == "µm,FL1-A,FL2-A"
+
+
+def assert_mapped(bigmap, expected):
+    prepared = bigmap.array("map.bigmap", "prepared")
+    found, wanted = prepared - prepared[0], expected - expected[0]
+    np.testing.assert_allclose(found / abs(found).max(), wanted / abs(wanted).max(), atol=1e-5)
+
+
+def test_log_amplified_channels_are_stored_as_read_and_mapped_linear(bigmap):
+    run(bigmap, floats({"$P2E": "2,0", "$P3E": "3,0.5"}))
+    np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), EVENTS)
+    linear = [EVENTS[:, 0], 10 ** (2 * EVENTS[:, 1] / 256), 0.5 * 10 ** (3 * EVENTS[:, 2] / 256)]
+    assert_mapped(bigmap, np.column_stack(linear))
+
+
+@pytest.mark.parametrize(
+    "keyword", [{"$SPILLOVER": "2,FL2-A,FL1-A,1,0.3,0.1,1"}, {"SPILL": "2,3,2,1,0.3,0.1,1"}]
+)
+def test_compensation_undoes_the_spillover(bigmap, keyword):
+    assert "--compensate" in run(bigmap, floats(keyword))
+    run(bigmap, floats(keyword), "--compensate")
+    assert_mapped(bigmap, EVENTS @ np.linalg.inv([[1, 0, 0], [0, 1, 0.1], [0, 0.3, 1]]))
+
+
+def test_a_spillover_matrix_over_unknown_channels_gets_a_warning(bigmap):
+    assert "was ignored" in run(bigmap, floats({"SPILL": "2,FL1-A,FL9-A,1,0,0,1"}))
+
+
+def test_a_later_data_set_is_announced_and_can_be_chosen(bigmap):
+    content = floats({"$NEXTDATA": 4096}).ljust(4096) + fcs((EVENTS + 1).astype("<f4").tobytes())
+    assert "sample.fcs:2" in run(bigmap, content)
+    run(bigmap, content, name="sample.fcs:2")
+    np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), EVENTS + 1)
+
+
+FAULTS = {
+    "in its header": floats()[:30],
+    "in its keywords": floats()[:100],
+    "promises 12 events": floats()[:-1],
+    "promises 2,000,000,000 events": floats({"$TOT": 2_000_000_000}),
+    "$P4B": floats({"$PAR": 4}),
+    "not a whole number": floats({"$TOT": "many"}),
+    "$BYTEORD": floats({"$BYTEORD": "3,4,1,2"}),
+    "$P2B 10": floats({"$DATATYPE": "I", "$P2B": 10}),
+    "list mode": floats({"$MODE": "U"}),
+    "$BEGINDATA at 2000": floats({"$BEGINDATA": 2000}),
+}
+
+
+@pytest.mark.parametrize("words", FAULTS)
+def test_a_faulty_file_is_refused_with_the_cause(bigmap, words):
+    (bigmap.folder / "bad.fcs").write_bytes(FAULTS[words])
+    message = bigmap.refused("bad.fcs")
+    assert "bad.fcs" in message
+    assert words in message
+
+
+def test_an_export_keeps_channels_markers_spillover_and_sources(bigmap):
+    spillover = "2,FL1-A,FL2-A,1,0.3,0.1,1"
+    for name in ("a.fcs", "b.fcs"):
+        (bigmap.folder / name).write_bytes(floats({"$SPILLOVER": spillover, "$P2E": "2,1"}))
+    bigmap("run", "a.fcs", "b.fcs", "-o", "map.bigmap", *QUICK)
+    bigmap("export", "map.bigmap", "-o", "out.fcs")
+    found = flowio.FlowData(bigmap.folder / "out.fcs")
+    assert found.pnn_labels[:3] == ["FSC-A", "FL1-A", "FL2-A"]
+    assert found.pns_labels[1:3] == ["CD3", "CD4/8"]
+    assert found.text["spillover"] == spillover
+    assert found.text["bigmap_source_1"].startswith("b")
+    np.testing.assert_allclose(found.as_array()[:12, 1], 10 ** (EVENTS[:, 1] / 128), rtol=1e-6)
+    np.testing.assert_array_equal(found.as_array()[:, -1], np.repeat([0, 1], 12))
+
+
+def test_an_export_keeps_whole_numbers_that_are_too_long_for_floats(bigmap):
+    times = EVENTS + (1 << 30)
+    ranges = {f"$P{channel}R": 1 << 32 for channel in (1, 2, 3)}
+    run(bigmap, fcs(times.astype("<u4").tobytes(), {"$DATATYPE": "I"} | ranges))
+    bigmap("export", "map.bigmap", "-o", "out.fcs")
+    np.testing.assert_array_equal(flowio.FlowData(bigmap.folder / "out.fcs").as_array()[:, :3], times)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("instrument", ["accuri", "attune", "facscan", "fortessa", "macsquant"])
+def test_instruments_files_are_read_as_flowio_reads_them(bigmap, data, instrument):
+    [path] = (data / "cytometry" / "fcs").glob(f"{instrument}*.fcs")
+    expected = json.loads((path.parent / "expected.json").read_text())[path.name]
+    channels = ",".join(expected["channels"][1:3])
+    values = bigmap.array(bigmap.run(path, *QUICK, "--columns", channels), "data")
+    assert values.shape == (expected["events"], len(expected["channels"]))
+    np.testing.assert_array_equal(values, flowio.FlowData(path).as_array(preprocess=False))
+    for row, first in zip(values, expected.get("upstream_expected_first_rows", []), strict=False):
+        np.testing.assert_array_equal(row, first)
+
+    bigmap("export", "map.bigmap", "-o", "out.fcs")
+    assert flowio.FlowData(bigmap.folder / "out.fcs").pnn_labels[:-4] == expected["channels"]
