@@ -1,5 +1,7 @@
 #include "kernels/sparse.hpp"
 
+#include "kernels/targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/sparse.cpp"
 #include <hwy/foreach_target.h>
