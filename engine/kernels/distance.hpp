@@ -13,7 +13,11 @@ constexpr std::size_t lanes = 16;
 
 enum class Norm : std::uint8_t { euclidean, manhattan };
 
-/// Rows regrouped for distance kernels: `lanes` rows at a time, column after column.
+/// Regroups rows for the distance kernels: `lanes` rows at a time, column after column. `panel`
+/// has as many rows as are chosen, rounded up to a multiple of `lanes`.
+void regroup(Matrix<const float> rows, std::span<const std::int32_t> chosen, Matrix<float> panel);
+
+/// Regrouped rows in memory of their own.
 class Panel {
  public:
   void assign(Matrix<const float> rows);
@@ -21,12 +25,12 @@ class Panel {
 
   std::size_t rows() const { return rows_; }
   std::size_t padded_rows() const { return round_up(rows_, lanes); }
-  const float* data() const;
+  Matrix<const float> view() const { return {&values_[skipped_], padded_rows(), columns_}; }
 
  private:
-  float* resize(std::size_t rows, std::size_t columns);
-
   std::size_t rows_ = 0;
+  std::size_t columns_ = 0;
+  std::size_t skipped_ = 0;  // To reach a cache line.
   std::vector<float> values_;
 };
 
@@ -35,5 +39,18 @@ class Panel {
 /// columns; those past the panel's rows become infinite.
 void squared_distances(Norm norm, Matrix<const float> queries, const Panel& panel,
                        Matrix<float> squared);
+
+/// The same for the `chosen` queries alone. `squared` may have more columns than the panel has
+/// rows.
+void squared_distances(Norm norm, Matrix<const float> queries, std::span<const std::int32_t> chosen,
+                       Matrix<const float> panel, Matrix<float> squared);
+
+// These two take a multiple of `lanes` values.
+
+/// Lists the places of the values below `bound`, and returns their number. `places` must have room
+/// for all.
+std::size_t places_below(std::span<const float> values, float bound, std::int32_t* places);
+/// The first such place, where several tie.
+std::size_t place_of_least(std::span<const float> values);
 
 }  // namespace bigmap

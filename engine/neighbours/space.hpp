@@ -24,4 +24,16 @@ struct Space {
                          Matrix<float> squared) const;
 };
 
+/// Rows of a space made ready for many calls of Space::squared_distances with them as `to`.
+class Targets {
+ public:
+  Targets(const Space& space, std::span<const std::int32_t> rows);
+  void squared_distances(std::span<const std::int32_t> from, Matrix<float> squared) const;
+
+ private:
+  const Space& space_;
+  std::span<const std::int32_t> rows_;
+  Panel panel_;
+};
+
 }  // namespace bigmap

@@ -1,0 +1,45 @@
+#include "neighbours/space.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bigmap {
+
+Space::Space(Run& run)
+    : prepared(run.open<float>("prepared")),
+      norm(run.catalogue().fact("space") == "manhattan" ? Norm::manhattan : Norm::euclidean),
+      is_matrix(run.catalogue().fact("space") == "matrix") {}
+
+float Space::squared_distance(std::size_t a, std::size_t b) const {
+  if (is_matrix) return prepared(a, b) * prepared(a, b);
+  float total = 0;
+  for (std::size_t column = 0; column < prepared.columns; ++column) {
+    const float gap = prepared(a, column) - prepared(b, column);
+    total += norm == Norm::euclidean ? gap * gap : std::abs(gap);
+  }
+  return norm == Norm::euclidean ? total : total * total;
+}
+
+void Space::squared_distances(std::span<const std::int32_t> from, std::span<const std::int32_t> to,
+                              Matrix<float> squared) const {
+  Targets(*this, to).squared_distances(from, squared);
+}
+
+Targets::Targets(const Space& space, std::span<const std::int32_t> rows)
+    : space_(space), rows_(rows) {
+  if (!space.is_matrix) panel_.assign(space.prepared, rows);
+}
+
+void Targets::squared_distances(std::span<const std::int32_t> from, Matrix<float> squared) const {
+  if (!space_.is_matrix) {
+    bigmap::squared_distances(space_.norm, space_.prepared, from, panel_.view(), squared);
+  }
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    for (std::size_t j = 0; space_.is_matrix && j < rows_.size(); ++j) {
+      squared(i, j) = space_.squared_distance(from[i], rows_[j]);
+    }
+    std::ranges::fill(squared[i].subspan(rows_.size()), INFINITY);
+  }
+}
+
+}  // namespace bigmap
