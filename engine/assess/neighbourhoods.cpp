@@ -1,9 +1,9 @@
 #include "assess/neighbourhoods.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 #include "core/random.hpp"
 #include "neighbours/space.hpp"
@@ -27,16 +27,14 @@ class Nearest {
 
   void offer(std::span<const float> squared, std::span<const std::int32_t> rows,
              std::int32_t self) {
-    std::size_t size = keys_.size();
-    keys_.resize(size + rows.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    std::array<std::int32_t, tile_size> places;
+    const std::size_t found = places_below(squared, bound_, places.data());
+    for (const std::int32_t place : std::span(places).first(found)) {
       // The bits of floats that are not negative rise as the floats do.
-      const std::uint64_t distance = std::bit_cast<std::uint32_t>(std::abs(squared[i]));
-      keys_[size] = distance << 32 | rows[i];
-      size += (keys_[size] < bound_) & (rows[i] != self);
+      const std::uint64_t distance = std::bit_cast<std::uint32_t>(squared[place]);
+      if (rows[place] != self) keys_.push_back(distance << 32 | rows[place]);
     }
-    keys_.resize(size);
-    if (size >= 2 * count_) trim();
+    if (keys_.size() >= 2 * count_) trim();
   }
 
   std::vector<std::int32_t> rising() {
@@ -49,12 +47,12 @@ class Nearest {
   void trim() {
     if (keys_.size() <= count_) return;
     std::nth_element(keys_.begin(), keys_.begin() + count_, keys_.end());
-    bound_ = keys_[count_];
+    bound_ = std::bit_cast<float>(static_cast<std::uint32_t>(keys_[count_] >> 32));
     keys_.resize(count_);
   }
 
   std::size_t count_;
-  std::uint64_t bound_ = UINT64_MAX;
+  float bound_ = INFINITY;
   std::vector<std::uint64_t> keys_;
 };
 
@@ -94,10 +92,6 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
       run.share<std::uint32_t>(ceil_div(level.queries.size(), batch_size), level.count);
   const auto search = [&](std::size_t first, std::size_t last) {
     const auto queries = level.queries.subspan(first, last - first);
-    std::vector<float> points;
-    for (const std::int32_t row : queries) {
-      points.insert(points.end(), map[row].begin(), map[row].end());
-    }
     std::vector<Nearest> in_data(queries.size(), Nearest(level.count));
     std::vector<Nearest> on_map = in_data;
     std::vector<float> buffer(queries.size() * tile_size);
@@ -114,14 +108,13 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
       space.squared_distances(queries, tile, squared);
       offer(in_data);
       panel.assign(map, tile);
-      squared_distances(Norm::euclidean, {points.data(), queries.size(), map.columns}, panel,
-                        squared);
+      squared_distances(Norm::euclidean, map, queries, panel.view(), squared);
       offer(on_map);
     }
     for (std::size_t q = 0; q < queries.size(); ++q) {
       const auto near = on_map[q].rising();
       count_shared(in_data[q].rising(), near, shared[first / batch_size]);
-      std::copy_n(near.begin(), nearest.columns, nearest[first + q].begin());
+      std::copy_n(near.begin(), std::min(near.size(), nearest.columns), nearest[first + q].begin());
     }
   };
   run.blocks(level.queries.size(), batch_size, {shared, nearest}, search);

@@ -48,7 +48,7 @@ const std::vector<Stage> stages{
 const std::map<std::string_view, void (*)(Run&)> reading_jobs{
   {"verify", [](Run& run) { run.verify(); }},
   {"export", export_array},
-  // {"assess", assess},
+  {"assess", assess},
   // {"plot", plot},
   // {"report", report},
 };
