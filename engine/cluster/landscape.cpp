@@ -2,15 +2,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <utility>
 
 #include "cluster/grid.hpp"
+#include "neighbours/space.hpp"
 
 namespace bigmap {
 namespace {
-
-/// A link joins two rows that are each among this many nearest of the other.
-constexpr std::size_t link_rank = 30;
 
 double squared_gap(const std::vector<double>& a, const std::vector<double>& b) {
   double squared = 0;
@@ -81,9 +80,29 @@ void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& lan
   }
 }
 
+/// In D dimensions the distance to a row's k-th neighbour grows as k^(1/D). This is that exponent.
+Array<const float> measure_growth(Run& run, Matrix<const std::int32_t> neighbours,
+                                  std::size_t far) {
+  const Space space(run);
+  const std::size_t near = ceil_div(far, 3);
+  const float span = 2 * std::log(static_cast<float>(far) / static_cast<float>(near));
+  return run.fill<float>(
+      "partial/growth", neighbours.rows, 1, 4096, [&](std::size_t first, Matrix<float> part) {
+        for (std::size_t row = first; row < first + part.rows; ++row) {
+          const float inner = space.squared_distance(row, neighbours(row, near - 1));
+          const float outer = space.squared_distance(row, neighbours(row, far - 1));
+          part(row - first) = outer > inner ? std::min(std::log(outer / inner) / span, 2.0F) : 0;
+        }
+      });
+}
+
 void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
   const auto neighbours = run.open<std::int32_t>("neighbours");
-  const std::size_t ranks = std::min(link_rank, neighbours.columns);
+  const std::size_t ranks = std::min<std::size_t>(30, neighbours.columns);
+  land.link_rank = static_cast<double>(ranks);
+  run.part(0, 0.2);
+  const auto growth = measure_growth(run, neighbours, ranks);
+  run.part(0.2, 0.9);
   // For each row, its links to later rows: how many stay in its basin, and a bit for each other.
   const auto links = run.fill<std::uint32_t>(
       "partial/links", basins.rows, 2, 4096, [&](std::size_t first, Matrix<std::uint32_t> part) {
@@ -105,6 +124,7 @@ void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
       });
   in_steps(run, basins.rows, 1 << 19, [&](std::size_t row) {
     const std::int32_t own = basins(row);
+    land.clusters[own].growth += growth(row);
     land.clusters[own].link_ends += 2 * links(row, 0) + std::popcount(links(row, 1));
     for (std::uint32_t across = links(row, 1); across != 0; across &= across - 1) {
       const std::int32_t other = basins(neighbours(row, std::countr_zero(across)));
@@ -134,6 +154,7 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
   const Cluster from = std::exchange(clusters[absorbed], {});
   into.rows += from.rows;
   into.link_ends += from.link_ends;
+  into.growth += from.growth;
   for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
     into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;
   }

@@ -19,6 +19,7 @@ struct Cluster {
   double peak = 0;
   double rows = 0;
   double link_ends = 0;
+  double growth = 0;         // The sum over its rows of 1 / the intrinsic dimension there.
   std::vector<double> mean;  // Of its prepared rows.
   std::map<std::int32_t, Border> borders;
 };
@@ -27,8 +28,9 @@ struct Cluster {
 /// lowest.
 struct Landscape {
   std::vector<Cluster> clusters;
-  double within = 0;   // The scatter of rows about their clusters' means.
-  double between = 0;  // The scatter of those means.
+  double link_rank = 0;  // A link's rows are each among this many nearest of the other.
+  double within = 0;     // The scatter of rows about their clusters' means.
+  double between = 0;    // The scatter of those means.
 
   double s2nr() const;
   /// What joining two clusters would add to `within`.

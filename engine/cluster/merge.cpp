@@ -15,13 +15,24 @@ namespace {
 using Index = std::int32_t;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-double saddle_score(const Cluster& a, const Cluster& b, const Border& border) {
-  return border.saddle / std::min(a.peak, b.peak);
+using Score = double (*)(const Landscape&, Index, Index);
+
+double saddle_score(const Landscape& land, Index a, Index b) {
+  const Cluster& lower = land.clusters[std::max(a, b)];
+  return lower.borders.at(std::min(a, b)).saddle / lower.peak;
 }
 
-double links_score(const Cluster& a, const Cluster& b, const Border& border) {
-  if (border.links == 0) return 0;
-  return border.links / std::sqrt(a.link_ends * b.link_ends) * saddle_score(a, b, border);
+/// Of N rows in D dimensions, the share of links that any cut severs falls as N^(-1/D). With that
+/// taken out, a cut through one population scores alike whatever its size and dimension.
+double links_score(const Landscape& land, Index a, Index b) {
+  const Cluster& one = land.clusters[a];
+  const Cluster& other = land.clusters[b];
+  const double links = one.borders.at(b).links;
+  if (links == 0) return 0;
+  const double severed = links / std::min(one.link_ends, other.link_ends);
+  const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
+  const double width = std::pow(std::min(one.rows, other.rows) / land.link_rank, exponent);
+  return severed * width * saddle_score(land, a, b);
 }
 
 /// The neighbour across the highest saddle, or -1.
@@ -60,17 +71,14 @@ class MergeTree {
   }
 
   /// Takes the border with the highest score first, while any is positive.
-  void merge_by_score(double (*score)(const Cluster&, const Cluster&, const Border&), bool record) {
+  void merge_by_score(Score score, bool record) {
     // Negated, so that ties go to the lowest pair.
     std::priority_queue<std::tuple<double, Index, Index>> queue;
-    const auto score_of = [&](Index a, Index b) {
-      return score(land_.clusters[a], land_.clusters[b], land_.clusters[a].borders.at(b));
-    };
     const auto offer = [&](Index a) {
       for (const auto& [b, border] : land_.clusters[a].borders) {
         const Index low = std::min(a, b);
         const Index high = std::max(a, b);
-        const double value = score(land_.clusters[low], land_.clusters[high], border);
+        const double value = score(land_, low, high);
         if (value > 0) queue.emplace(value, -low, -high);
       }
     };
@@ -80,7 +88,7 @@ class MergeTree {
       queue.pop();
       const Index a = -minus_a;
       const Index b = -minus_b;
-      if (owner_[a] != a || owner_[b] != b || score_of(a, b) != value) continue;
+      if (owner_[a] != a || owner_[b] != b || score(land_, a, b) != value) continue;
       offer(join(a, b, record ? value : 0));
     }
   }
@@ -212,7 +220,6 @@ void merge_basins(Run& run) {
     tree.join_islands();
 
     const Matrix<double> merges = tree.table();
-    store.catalogue().drop("suggested_clusters");
     if (rule == "s2nr") {
       for (std::size_t i = 0; i < merges.rows; ++i) {
         merges(i, merge_column::score) = merges(i, merge_column::s2nr);

@@ -13,12 +13,17 @@ void settle_clustering(Run& run) {
 
   options.settle("kde-perplexity", std::max(2.0, std::round(std::sqrt(rows))));
   options.require("kde-perplexity", 1, rows - 1, "because a kernel spans the other rows");
-  options.require("clusters", 1, rows, "because each cluster holds a row");
+  if (options.is_given("clusters")) {
+    options.require("clusters", 1, rows, "because each cluster holds a row");
+  }
 
   options.settle("grid-margin", 3);
-  if (method == "ptsne" || options.is_given("grid-margin"))
+  if (method == "ptsne" || options.is_given("grid-margin")) {
     options.settle("grid", flat ? 200 : 100);
-  if (!flat) options.require("grid", 8, 256, "for a map in three dimensions");
+  }
+  if (!flat && options.is_given("grid")) {
+    options.require("grid", 8, 256, "for a map in three dimensions");
+  }
 
   if (method == "ptsne") {
     options.require("layer", 0, options.real("layers") - 1, "because layers are counted from 0");

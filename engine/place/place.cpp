@@ -134,6 +134,15 @@ void assign_clusters(Run& run) {
 
 }  // namespace
 
+void check_reference(Run& run) {
+  const std::string kind = run.reference->options().text("input-kind");
+  if (kind == "rows") return;
+  refuse(
+      "the map was made from {}, so it has no columns to compare new rows with; add the new rows "
+      "to that input and run again",
+      kind == "graph" ? "a graph" : "distances");
+}
+
 void place_rows(Run& run) {
   if (run.reference->options().text("method") == "none") {
     take_input_as_map(run);

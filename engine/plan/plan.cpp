@@ -25,12 +25,13 @@ constexpr std::string_view last_check = "survey";
 
 // clang-format off
 const std::vector<Stage> stages{
+  {"reference", check_reference, "transform", "", ""},
   {"import", import_table, "auto ptsne none transform", "", ""},
   // {"settle", settle_mapping, "auto ptsne none", "", ""},
-  // {"settle-clustering", settle_clustering, "auto ptsne none", "", ""},
+  {"settle-clustering", settle_clustering, "auto ptsne none", "", ""},
   {"survey", survey_columns, "auto ptsne none", "", ""},
   {"prepare", prepare, "auto ptsne none transform", "", ""},
-  // {"place", place_rows, "transform", "", ""},
+  {"place", place_rows, "transform", "", ""},
   {"take", take_input_as_map, "none", "", ""},
   {"start", choose_start, "auto ptsne", "", ""},
   // {"precisions", fit_precisions, "ptsne", "", ""},
@@ -39,10 +40,10 @@ const std::vector<Stage> stages{
   // {"neighbours", find_neighbours, "auto", "", ""},
   // {"affinities", weigh_affinities, "auto", "", ""},
   // {"refine", refine, "auto", "steps", ""},
-  // {"density", estimate_density, "auto ptsne none", "kde-perplexity grid grid-margin", "kde_precisions grid density"},
-  // {"basins", find_basins, "auto ptsne none", "", "cell_basins basins peaks"},
-  // {"merge", merge_basins, "auto ptsne none", "merge-by", "merges"},
-  // {"cut", cut_clusters, "auto ptsne none", "clusters merge-threshold", "clusters basin_clusters"},
+  {"density", estimate_density, "auto ptsne none", "kde-perplexity grid grid-margin", "kde_precisions grid density"},
+  {"basins", find_basins, "auto ptsne none", "", "cell_basins basins peaks"},
+  {"merge", merge_basins, "auto ptsne none", "merge-by", "merges suggested_clusters"},
+  {"cut", cut_clusters, "auto ptsne none", "clusters merge-threshold", "clusters basin_clusters"},
 };
 
 const std::map<std::string_view, void (*)(Run&)> reading_jobs{
@@ -143,7 +144,7 @@ void write_map(Run& run) {
   take_options(run, plan);
   if (catalogue.facts.contains("finished")) return;
   record_build(run);
-  // if (job == "cluster") settle_clustering(run);
+  if (job == "cluster") settle_clustering(run);
   if (job == "resume" && run.options().given != given_before) run.accept();
 
   bool accepted = !is_new;

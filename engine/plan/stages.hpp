@@ -6,6 +6,7 @@ namespace bigmap {
 
 // The stages of jobs that write a map, in the order of a run. plan.cpp says which apply when.
 
+void check_reference(Run& run);
 void import_table(Run& run);
 void settle_mapping(Run& run);
 void settle_clustering(Run& run);
