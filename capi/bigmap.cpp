@@ -132,6 +132,10 @@ bigmap_status bigmap_refresh(bigmap_map* map) {
   return with_map(map, [](Map& self) { self.refresh(); });
 }
 
+bigmap_status bigmap_save(bigmap_map* map, const char* path) {
+  return with_map(map, [&](Map& self) { self.save(present(path, "the path")); });
+}
+
 void bigmap_close(bigmap_map* map) { delete map; }
 
 int32_t bigmap_option_count() { return static_cast<int32_t>(option_table().size()); }

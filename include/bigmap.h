@@ -22,8 +22,9 @@
  *
  * Threads and processes
  *   One thread at a time may use a handle; different handles are independent. bigmap_cancel alone
- *   may be called from any thread or a signal handler. After fork the child must make its own
- *   handles; it may close an inherited one, which leaves the parent's job running.
+ *   may be called from any thread or a signal handler. After fork the child may use a handle
+ *   that showed a stored map and had no job. Any other it may only close, which leaves the parent's
+ *   job running.
  *
  * Errors
  *   A call that can fail returns a status, and bigmap_error has the detail. The handle stays valid.
@@ -77,6 +78,10 @@ bigmap_status bigmap_open(const char* path, bigmap_map** map);
 
 /* Moves the handle to the map's last commit. */
 bigmap_status bigmap_refresh(bigmap_map* map);
+
+/* Writes the commit that the handle shows as a map of its own, in place of any file at `path`. This
+ * is how a map without a name is kept. */
+bigmap_status bigmap_save(bigmap_map* map, const char* path);
 
 /* Ends the handle's job at once, as a kill would, and frees the handle. NULL is allowed. */
 void bigmap_close(bigmap_map* map);

@@ -91,6 +91,30 @@ void Map::view(File file) {
 
 void Map::refresh() { view(snapshot().file().reopen(false)); }
 
+void Map::save(const std::string& path) const {
+  const Snapshot& source = snapshot();
+  const std::string target = resolved(path);
+  if (path == "-") refuse("a map must be a file, not standard input or output");
+  if (same_file(target, path_)) refuse("{} is the map; name another file", short_path(target));
+  const File replaced = exists(target) ? locked(File::open(target, true)) : File();
+  File copy = File::beside(target);
+  std::string block;
+  for (const Extent& extent : source.commit().extents()) {
+    for (std::uint64_t offset = extent.offset; offset < extent.end(); offset += block_size) {
+      block.resize(std::min<std::uint64_t>(block_size, extent.end() - offset));
+      if (source.file().read(offset, block) < block.size()) {
+        fail(Status::damaged, "{} was truncated while it was open", source.file().name());
+      }
+      copy.write(offset, block);
+    }
+  }
+  for (const std::uint64_t slot : {0, 1}) {
+    copy.write(slot * page_size, source.commit().header.encode());
+  }
+  copy.truncate(source.commit().header.end);
+  copy.publish(target, true);
+}
+
 void Map::set(std::string_view name, std::optional<std::string_view> value) {
   const Option& option = find_option(name);
   if (!value) return void(options_.given.erase(option.name));
@@ -146,6 +170,8 @@ Job Map::take_job(const std::string& name) {
 }
 
 void Map::launch(const std::function<Job()>& prepare) {
+  // An idle handle holds no lock that a fork of the host could take from its parent.
+  if (stored_ && !master_) owner_ = getpid();
   require_idle();
   try {
     const Job job = prepare();

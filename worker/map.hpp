@@ -31,6 +31,7 @@ class Map {
 
   const Snapshot& snapshot() const;
   void refresh();
+  void save(const std::string& path) const;
 
   void set(std::string_view name, std::optional<std::string_view> value);
   void add_file(const std::string& path);
