@@ -3,3 +3,5 @@ file(GLOB engine_tests CONFIGURE_DEPENDS engine/*.cpp)
 add_executable(engine-tests ${engine_tests})
 target_compile_options(engine-tests PRIVATE -O1)
 target_link_libraries(engine-tests PRIVATE compute GTest::gtest_main)
+
+add_subdirectory(abi)
