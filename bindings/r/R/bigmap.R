@@ -1,0 +1,77 @@
+bigmap <- function(x, ..., path = tempfile(fileext = ".bigmap"), progress = interactive()) {
+  path <- as_path(path)
+  with_handle(path, create = TRUE, function(handle) {
+    withCallingHandlers(
+      run_job(handle, "run", add_input(handle, x, list(...)), progress),
+      interrupt = function(condition) {
+        if (file.exists(path)) message("To go on: bigmap_resume(", deparse(path), ")")
+      }
+    )
+    as_map(handle, path)
+  })
+}
+
+as_map <- function(handle, path) {
+  info <- jsonlite::parse_json(.Call(C_info, handle), simplifyVector = TRUE)
+  arrays <- if (isTRUE(info$finished)) read_points(handle)
+  structure(c(arrays, list(path = normalizePath(path), info = info)), class = "bigmap")
+}
+
+read_points <- function(handle) {
+  sapply(c("embedding", "clusters", "basins"), read_array, handle = handle, simplify = FALSE)
+}
+
+bigmap_open <- function(path) {
+  path <- path_of(path)
+  with_handle(path, function(handle) as_map(handle, path))
+}
+
+change_map <- function(map, job, options, progress) {
+  path <- path_of(map)
+  with_handle(path, function(handle) {
+    run_job(handle, job, options, progress)
+    as_map(handle, path)
+  })
+}
+
+bigmap_resume <- function(map, ..., progress = interactive()) {
+  change_map(map, "run", list(...), progress)
+}
+
+bigmap_cluster <- function(map, ..., progress = interactive()) {
+  change_map(map, "cluster", list(...), progress)
+}
+
+bigmap_assess <- function(map, ..., progress = interactive()) {
+  with_handle(path_of(map), function(handle) {
+    run_job(handle, "assess", list(...), progress)
+    jsonlite::parse_json(.Call(C_result, handle), simplifyVector = TRUE)
+  })
+}
+
+write_file <- function(map, job, subject, file, options) {
+  with_handle(path_of(map), function(handle) {
+    run_job(handle, job, options, FALSE, as.character(subject), as_path(file))
+  })
+  invisible(file)
+}
+
+bigmap_export <- function(map, file, ..., array = "points") {
+  write_file(map, "export", array, file, list(...))
+}
+
+bigmap_plot <- function(map, file, ..., kind = "map") write_file(map, "plot", kind, file, list(...))
+
+bigmap_report <- function(map, file, ...) write_file(map, "report", NULL, file, list(...))
+
+bigmap_array <- function(map, name) {
+  stopifnot(is.character(name), length(name) == 1)
+  with_handle(path_of(map), function(handle) read_array(handle, name))
+}
+
+bigmap_options <- function() {
+  fields <- c("name", "type", "range", "default", "group", "jobs", "help")
+  table <- sapply(fields, function(field) .Call(C_option_field, field), simplify = FALSE)
+  table$name <- chartr("-", "_", table$name)
+  as.data.frame(table)
+}

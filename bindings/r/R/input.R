@@ -1,0 +1,49 @@
+# Adds `x`, and `labels` and `init` if they are values; returns the options left to set.
+add_input <- function(handle, x, options) {
+  annotations <- list()
+  if (inherits(x, "dist")) {
+    x <- as.matrix(x)
+    options$input_kind <- "distances"
+  } else if (is.data.frame(x)) {
+    x <- as.data.frame(x)
+    mapped <- vapply(x, function(column) is.numeric(column) || is.logical(column), NA)
+    annotations <- as.list(x[!mapped])
+    x <- as.matrix(x[mapped])
+  }
+  if (length(options[["labels"]]) > 1) {
+    annotations$labels <- as.character(options[["labels"]])
+    options$labels <- "labels"
+  }
+
+  if (is.character(x) && is.null(dim(x))) {
+    for (path in x) .Call(C_add_file, handle, as_path(path))
+  } else {
+    if (inherits(x, "sparseMatrix")) add_sparse(handle, x) else add_dense(handle, as.matrix(x))
+    if (!is.null(colnames(x))) .Call(C_set_column_names, handle, colnames(x))
+    if (!is.null(rownames(x))) .Call(C_set_ids, handle, rownames(x))
+  }
+  for (i in seq_along(annotations)) {
+    .Call(C_add_annotation, handle, names(annotations)[i], as.character(annotations[[i]]))
+  }
+  if (!is.null(dim(options[["init"]]))) {
+    start <- as.matrix(options[["init"]])
+    storage.mode(start) <- "double"
+    .Call(C_set_start, handle, start)
+    options$init <- NULL
+  }
+  options
+}
+
+add_dense <- function(handle, x) {
+  if (!is.numeric(x) && !is.logical(x)) {
+    stop("the data has type ", typeof(x), "; give numbers", call. = FALSE)
+  }
+  # R's integer NA is an ordinary number to the library.
+  if (is.logical(x) || (is.integer(x) && anyNA(x))) storage.mode(x) <- "double"
+  .Call(C_add_rows, handle, x)
+}
+
+add_sparse <- function(handle, x) {
+  for (form in c("dMatrix", "generalMatrix", "RsparseMatrix")) x <- methods::as(x, form)
+  .Call(C_add_sparse_rows, handle, x@x, x@j, x@p, ncol(x))
+}

@@ -1,0 +1,52 @@
+print.bigmap <- function(x, ...) {
+  count <- function(number) format(number, big.mark = ",", scientific = FALSE)
+  state <- if (isTRUE(x$info$finished)) {
+    sprintf("%d dimensions, %s clusters", ncol(x$embedding), count(x$info$clusters))
+  } else {
+    "unfinished; bigmap_resume() goes on"
+  }
+  cat(sprintf("A bigmap of %s rows and %s columns: %s\nStored in %s\n", count(x$info$rows),
+              count(x$info$columns), state, x$path))
+  invisible(x)
+}
+
+plot.bigmap <- function(x, ..., col = NULL, pch = if (x$info$rows > 10000) "." else 20, asp = 1,
+                        numbers = TRUE) {
+  if (is.null(x$embedding)) stop("the map is unfinished; call bigmap_resume()", call. = FALSE)
+  if (is.null(col)) {
+    # Okabe and Ito's colours, without their black, which is left for the numbers.
+    colours <- grDevices::palette.colors()[-1]
+    col <- colours[x$clusters %% length(colours) + 1]
+  }
+  plane <- x$embedding[, 1:2]
+  graphics::plot(plane, col = col, pch = pch, asp = asp, ...)
+  if (numbers) {
+    centre <- function(axis) tapply(plane[, axis], x$clusters, stats::median)
+    graphics::text(centre(1), centre(2), names(centre(1)), font = 2)
+  }
+  invisible(x)
+}
+
+as_points <- function(handle) {
+  arrays <- read_points(handle)
+  points <- data.frame(id = read_array(handle, "ids"), arrays$embedding,
+                       cluster = arrays$clusters, basin = arrays$basins)
+  for (name in read_array(handle, "annotation_names")) {
+    values <- read_array(handle, paste0("annotations/", name))
+    if (is.character(values)) values[!nzchar(values)] <- NA
+    points[[if (name %in% names(points)) paste0(name, "_input") else name]] <- values
+  }
+  points
+}
+
+as.data.frame.bigmap <- function(x, ...) with_handle(x$path, as_points)
+
+predict.bigmap <- function(object, newdata, ..., progress = FALSE) {
+  if (missing(newdata)) return(as.data.frame(object))
+  with_handle(object$path, function(reference) {
+    with_handle(NULL, create = TRUE, function(handle) {
+      run_job(handle, "transform", add_input(handle, newdata, list(...)), progress, reference)
+      as_points(handle)
+    })
+  })
+}

@@ -1,0 +1,75 @@
+library(bigmap)
+
+test <- function(behaviour, body) {
+  cat(behaviour, "\n")
+  eval(substitute(body), new.env(parent = globalenv()))
+}
+failure <- function(expression) tryCatch(expression, error = identity)
+quick <- function(x, ...) bigmap(x, ..., steps = 60, workers = 1)
+
+set.seed(1)
+groups <- rep(1:3, 80)
+x <- round(10 * diag(3)[groups, c(1:3, 1)] + matrix(rnorm(4 * 240), ncol = 4), 2)
+colnames(x) <- letters[1:4]
+map <- bigmap(x, workers = 2)
+
+test("no cluster mixes separate groups", {
+  stopifnot(dim(map$embedding) == c(240, 2), rowSums(table(map$clusters, groups) > 0) == 1)
+})
+
+test("a data frame's text columns and row names are kept", {
+  frame <- data.frame(x, kind = factor(c(NA, groups[-1])), row.names = paste0("r\u00e9", 1:240))
+  points <- as.data.frame(bigmap(frame, labels = "kind", workers = 1))
+  stopifnot(identical(points$x, map$embedding[, "x"]), points$id == rownames(frame),
+            identical(points$kind, as.character(frame$kind)))
+})
+
+test("labels and a start may be values", {
+  given <- quick(x, labels = groups, init = x[, 1:2])
+  stopifnot(bigmap_array(given, "annotations/labels") == groups,
+            !identical(given$embedding, quick(x)$embedding))
+})
+
+test("a file, integers, a sparse matrix and distances are read to their values", {
+  write.csv(x, file <- tempfile(fileext = ".csv"), row.names = FALSE)
+  stopifnot(all.equal(bigmap_array(quick(file), "data"), x, tolerance = 1e-6))
+  whole <- matrix(as.integer(100 * x), ncol = 4)
+  stopifnot(bigmap_array(quick(whole), "data") == whole)
+  stopifnot(quick(dist(x))$info$options[["input-kind"]] == "distances")
+  if (requireNamespace("Matrix", quietly = TRUE)) {
+    counts <- pmax(whole, 0)
+    stopifnot(bigmap_array(quick(Matrix::Matrix(counts, sparse = TRUE)), "data") == counts)
+  }
+})
+
+test("failures are classed errors with the library's message", {
+  misspelt <- failure(bigmap(x, perplexty = 3))
+  stopifnot(inherits(misspelt, "bigmap_bad_input"), grepl("perplexity", misspelt$message))
+  stopifnot(inherits(failure(bigmap(matrix(c(NA, 2:40), 10))), "bigmap_bad_input"))
+  stopifnot(inherits(failure(bigmap_open(tempfile())), "bigmap_error"))
+  stopifnot(grepl("named", failure(bigmap(x, 30))$message))
+})
+
+test("new rows land in the clusters of their groups", {
+  placed <- predict(map, x[1:9, ] + 0.01, workers = 1)
+  stopifnot(groups[match(placed$cluster, map$clusters)] == groups[1:9])
+})
+
+test("a stored map opens, clusters again and is assessed", {
+  stopifnot(identical(bigmap_open(map$path), map), length(bigmap_assess(map, workers = 1)) > 0)
+  stopifnot(setequal(bigmap_cluster(quick(x), clusters = 2, workers = 1)$clusters, 0:1))
+})
+
+test("a map prints, plots and writes files", {
+  stopifnot(grepl("240 rows", capture.output(print(map))[1]))
+  pdf(NULL)
+  plot(map, main = "Title")
+  stopifnot(nrow(read.csv(bigmap_export(map, tempfile(fileext = ".csv")))) == 240,
+            file.size(bigmap_plot(map, tempfile(fileext = ".png"), color = "a")) > 1000,
+            file.size(bigmap_report(map, tempfile(fileext = ".html"))) > 1000)
+})
+
+test("forked workers make the same map", {
+  maps <- parallel::mclapply(1:2, function(i) bigmap(x, workers = 1), mc.cores = 2)
+  stopifnot(identical(maps[[2]]$embedding, map$embedding))
+})
