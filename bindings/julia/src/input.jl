@@ -1,0 +1,92 @@
+# The numeric bigmap_type codes count from 1 in this order.
+const TYPES = (Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64, Float32, Float64)
+const Supported = Union{TYPES...}
+
+# Rows cross in blocks of about this many values, which bounds copies and Ctrl-C's delay.
+const BLOCK_VALUES = 1 << 22
+
+type_code(T::Type) = Int32(findfirst(==(T), TYPES))
+
+as_number(value) = Float64(coalesce(value, NaN))
+
+as_strided(values::StridedMatrix{<:Supported}) = values
+as_strided(values::AbstractMatrix{<:Supported}) = Matrix(values)
+as_strided(values::AbstractMatrix) = Matrix{Float64}(as_number.(values))
+
+byte_stride(values, axis) = stride(values, axis) * sizeof(eltype(values))
+
+function add_data(map::Map, path::AbstractString)
+    check(ccall((:bigmap_add_file, libbigmap), Int32, (Ptr{Cvoid}, Cstring), map, path))
+end
+
+add_data(map::Map, paths::AbstractVector{<:AbstractString}) = foreach(p -> add_data(map, p), paths)
+
+function add_data(map::Map, data::AbstractMatrix)
+    issparse(data) && return add_sparse(map, data)
+    step = BLOCK_VALUES ÷ (size(data, 2) + 1) + 1
+    for rows in Iterators.partition(1:size(data, 1), step)
+        block = as_strided(view(data, rows, :))
+        GC.@preserve block begin
+            check(ccall((:bigmap_add_rows, libbigmap), Int32,
+                        (Ptr{Cvoid}, Ptr{Cvoid}, Int32, Int64, Int64, Int64, Int64),
+                        map, pointer(block), type_code(eltype(block)), size(block, 1),
+                        size(block, 2), byte_stride(block, 1), byte_stride(block, 2)))
+        end
+    end
+end
+
+# The compressed columns of the transpose are the compressed rows.
+function add_sparse(map::Map, data::AbstractMatrix)
+    rows = SparseMatrixCSC{Float64,Int64}(copy(transpose(data)))
+    check(ccall((:bigmap_add_sparse_rows, libbigmap), Int32,
+                (Ptr{Cvoid}, Ptr{Cvoid}, Int32, Ptr{Cvoid}, Ptr{Cvoid}, Int32, Int64, Int64),
+                map, nonzeros(rows), type_code(Float64), rowvals(rows) .- 1, rows.colptr .- 1,
+                type_code(Int64), size(data, 1), size(data, 2)))
+end
+
+as_strings(values) = String[string(value) for value in values]
+
+function add_annotation(map::Map, name, values::AbstractVector{<:Union{Real,Missing}})
+    check(ccall((:bigmap_add_number_annotation, libbigmap), Int32,
+                (Ptr{Cvoid}, Cstring, Ptr{Float64}, Int64),
+                map, string(name), Float64[as_number(v) for v in values], length(values)))
+end
+
+function add_annotation(map::Map, name, values::AbstractVector)
+    texts = as_strings(values)
+    GC.@preserve texts begin
+        pointers = Ptr{UInt8}[ismissing(v) ? C_NULL : pointer(t) for (v, t) in zip(values, texts)]
+        check(ccall((:bigmap_add_text_annotation, libbigmap), Int32,
+                    (Ptr{Cvoid}, Cstring, Ptr{Ptr{UInt8}}, Int64),
+                    map, string(name), pointers, length(pointers)))
+    end
+end
+
+# Adds the data, and `labels` and `init` if they are arrays; returns the options left to set.
+function add_input(map::Map, data; ids = nothing, names = nothing, annotations = (;), options...)
+    left = Dict{Symbol,Any}(options)
+    add_data(map, data)
+    if names !== nothing
+        check(ccall((:bigmap_set_column_names, libbigmap), Int32,
+                    (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64), map, as_strings(names), length(names)))
+    end
+    if ids !== nothing
+        check(ccall((:bigmap_set_ids, libbigmap), Int32, (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64),
+                    map, as_strings(ids), length(ids)))
+    end
+    for (name, values) in pairs(annotations)
+        add_annotation(map, name, values)
+    end
+    if get(left, :labels, nothing) isa AbstractVector
+        add_annotation(map, "labels", Vector{Any}(left[:labels]))
+        left[:labels] = "labels"
+    end
+    if get(left, :init, nothing) isa AbstractMatrix
+        start = Matrix{Float64}(pop!(left, :init))
+        check(ccall((:bigmap_set_start, libbigmap), Int32,
+                    (Ptr{Cvoid}, Ptr{Cvoid}, Int32, Int64, Int64, Int64, Int64),
+                    map, start, type_code(Float64), size(start, 1), size(start, 2),
+                    byte_stride(start, 1), byte_stride(start, 2)))
+    end
+    return left
+end

@@ -1,0 +1,58 @@
+using BigMap
+using SparseArrays
+using Test
+
+groups = repeat(1:3, 80)
+data = [10.0 * (column == groups[row]) + sin(row^2 * column) for row in 1:240, column in 1:4]
+fitted = bigmap(data; workers = 2)
+
+@testset "no cluster mixes separate groups" begin
+    clusters = fitted[:clusters]
+    @test size(fitted[:embedding]) == (240, 2)
+    @test all(allequal(groups[clusters .== cluster]) for cluster in unique(clusters))
+end
+
+@testset "every layout gives the same bits" begin
+    @test bigmap(transpose(permutedims(data)))[:embedding] == fitted[:embedding]
+    @test bigmap(view(repeat(data; inner = (2, 1)), 1:2:480, :))[:embedding] == fitted[:embedding]
+end
+
+@testset "sparse values, names and annotations are kept" begin
+    counts = max.(round.(10 .* data), 0.0)
+    kinds = [missing; string.(groups[2:end])]
+    kept = bigmap(sparse(counts); names = [:a, :b, :c, :d], ids = 1:240, labels = kinds,
+                  annotations = (weight = 1:240,))
+    @test kept[:data] == counts
+    @test BigMap.header(kept, :data) == ["a", "b", "c", "d"]
+    @test kept[:ids] == string.(1:240)
+    @test kept["annotations/labels"] == coalesce.(kinds, "")
+    @test kept["annotations/weight"] == 1:240
+end
+
+@testset "failures carry the library's message" begin
+    @test_throws BigMapError BigMap.load(tempname())
+    @test_throws "perplexity" bigmap(data; perplexty = 3)
+end
+
+@testset "new rows land in the clusters of their groups" begin
+    placed = BigMap.transform(fitted, data[1:9, :] .+ 0.01)[:clusters]
+    @test groups[indexin(placed, fitted[:clusters])] == groups[1:9]
+end
+
+@testset "a saved map resumes, clusters again and writes files" begin
+    mktempdir() do folder
+        BigMap.save(joinpath(folder, "a.bigmap"), fitted)
+        stored = BigMap.resume!(BigMap.load(joinpath(folder, "a.bigmap")))
+        @test stored[:embedding] == fitted[:embedding]
+        @test BigMap.info(BigMap.cluster!(stored; clusters = 2))["clusters"] == 2
+        @test !isempty(BigMap.assess(stored))
+        @test countlines(BigMap.export_array(joinpath(folder, "a.csv"), stored)) == 241
+        @test filesize(BigMap.plot(joinpath(folder, "a.png"), stored)) > 1000
+        @test filesize(BigMap.report(joinpath(folder, "a.html"), stored)) > 1000
+        close(stored)
+    end
+end
+
+@testset "options come from the library" begin
+    @test any(option.name == "kde_perplexity" for option in BigMap.options())
+end
