@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("BIGMAP_BUILD", ROOT / "build")).resolve()
 DATA = Path(os.environ.get("BIGMAP_DATA", ROOT.parent / "shared" / "data")).resolve()
+os.environ["BIGMAP_LIBRARY"] = str(BUILD / "lib" / "libbigmap.so.1")
 
 # The cheapest whole run, for tests that do not judge the map.
 QUICK = ("--method", "ptsne", "--epochs", 2, "--iterations", 2, "--grid", 16, "--workers", 1)

@@ -1,0 +1,241 @@
+"""A map, its arrays and the jobs on it."""
+
+import html
+import json
+import tempfile
+from collections.abc import Mapping
+from ctypes import byref, c_int32, c_int64
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._handle import Handle
+from ._input import Column, Data, FilePath, add_input
+from ._library import DTYPES, TEXT, encode
+from ._options import running
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The bytes of a plot. A notebook shows PNG and SVG."""
+
+    format: str
+    content: bytes = field(repr=False)
+
+    def _repr_png_(self) -> bytes | None:
+        return self.content if self.format == "png" else None
+
+    def _repr_svg_(self) -> str | None:
+        return self.content.decode() if self.format == "svg" else None
+
+
+@dataclass(frozen=True)
+class Report:
+    """The interactive page. A notebook shows it in a frame."""
+
+    html: str = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return (
+            '<iframe sandbox="allow-scripts allow-downloads" width="100%" height="720"'
+            f' style="border: 0" srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+
+class Map:
+    """A map from `bigmap.run` or `bigmap.open`.
+
+    Each job takes the options that `bigmap.options()` lists for it as keyword arguments. A map
+    is pickled with all of its content.
+    """
+
+    def __init__(
+        self, handle: Handle, progress: bool | None, options: Mapping[str, object]
+    ) -> None:
+        self._handle = handle
+        self._progress = progress
+        self._options = dict(options)
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """What `bigmap info --json` gives: rows, columns, finished, clusters, options and more."""
+        return self._json("info")
+
+    @property
+    def embedding(self) -> NDArray[np.float32]:
+        return self.read("embedding")
+
+    @property
+    def clusters(self) -> NDArray[np.int32]:
+        return self.read("clusters")
+
+    @property
+    def basins(self) -> NDArray[np.int32]:
+        return self.read("basins")
+
+    @property
+    def ids(self) -> NDArray[np.object_]:
+        return self.read("ids")
+
+    def __getitem__(self, array: str) -> NDArray[Any]:
+        return self.read(array)
+
+    def read(self, array: str, start: int | None = None, stop: int | None = None) -> NDArray[Any]:
+        """A copy of the rows [start:stop] of an array, such as "density" or "annotations/NAME"."""
+        name, code, rows, columns = encode(array), c_int32(), c_int64(), c_int64()
+        with self._handle.lock:
+            self._handle.call("shape", name, byref(code), byref(rows), byref(columns))
+            span = range(rows.value)[start:stop]
+            if code.value == TEXT:
+                texts = self._handle.strings("read_text", name, span.start, len(span))
+                return np.array(texts, dtype=object)
+            values = np.empty((len(span), columns.value), DTYPES[code.value - 1])
+            if values.size:
+                where = (values.ctypes, code, *values.strides)
+                self._handle.call("read", name, span.start, len(span), *where)
+        return values[:, 0] if columns.value == 1 and array not in ("data", "prepared") else values
+
+    def header(self, array: str) -> list[str]:
+        """The column names of "data" or of a table."""
+        return self._handle.strings("read_header", encode(array))
+
+    def to_frame(self, table: str = "points") -> "pandas.DataFrame":
+        """Each row's position, cluster, basin and annotations; or "trace", "merges" or "data"."""
+        import pandas
+
+        if table != "points":
+            return pandas.DataFrame(self.read(table), columns=self.header(table))
+        columns: dict[str, Any] = dict(zip("xyz", self.embedding.T, strict=False))
+        columns |= {"cluster": self.clusters, "basin": self.basins}
+        for name in self.read("annotation_names"):
+            values = self.read(f"annotations/{name}")
+            if values.dtype == object:
+                values[values == ""] = None
+            columns[f"{name}_input" if name in columns else name] = values
+        return pandas.DataFrame(columns, index=pandas.Index(self.ids, name="id"))
+
+    def resume(self, **options: object) -> Self:
+        """Finishes the run. On a finished map, `steps` or `rounds` adds that many more."""
+        self._run("run", options)
+        return self
+
+    def cluster(self, **options: object) -> Self:
+        """Clusters again, as in `cluster(clusters=10)`. The positions stay."""
+        self._run("cluster", options)
+        return self
+
+    def transform(self, data: Data, *, ids: Column = None, **options: object) -> "Map":
+        """Places new rows. The result has `embedding`, `clusters`, `basins` and `to_frame`."""
+        placed = Map(Handle("create", None), self._progress, self._options)
+        options = add_input(placed._handle, data, options, ids=ids)
+        with self._handle.lock:
+            placed._run("transform", options, self._handle.pointer)
+        return placed
+
+    def assess(self, **options: object) -> dict[str, Any]:
+        """The quality figures of `bigmap assess --json`."""
+        with self._handle.lock:
+            self._run("assess", options)
+            return self._json("result")
+
+    def plot(self, kind: str = "map", path: FilePath | None = None, **options: object) -> Picture:
+        """Draws a picture, and writes it to `path` (.png, .svg or .pdf) if that is given."""
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(path or Path(folder, "plot.png"))
+            self._run("plot", options, encode(kind), encode(file))
+            return Picture(file.suffix[1:].lower(), file.read_bytes())
+
+    def report(self, path: FilePath | None = None, **options: object) -> Report:
+        """Makes the interactive page, and writes it to `path` if that is given."""
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(path or Path(folder, "report.html"))
+            self._run("report", options, encode(file))
+            return Report(file.read_text(encoding="utf-8"))
+
+    def export(self, path: FilePath, array: str = "points", **options: object) -> None:
+        """Writes an array or a table in the format that the extension of `path` names."""
+        self._run("export", options, encode(array), encode(path))
+
+    def verify(self, **options: object) -> None:
+        """Raises DamagedError unless every block matches its checksum."""
+        self._run("verify", options)
+
+    def save(self, path: FilePath) -> None:
+        """Writes a copy of the map, in place of any file at `path`."""
+        self._handle.call("save", encode(path))
+
+    def refresh(self) -> Self:
+        """Moves to the last commit of a map that something else is writing."""
+        self._handle.call("refresh")
+        return self
+
+    def cancel(self) -> None:
+        """From another thread: makes the running job commit, stop and raise CancelledError."""
+        self._handle.cancel()
+
+    def close(self) -> None:
+        self._handle.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        if not self._handle.pointer:
+            return "<bigmap.Map, closed>"
+        info = self.info
+        state = f"{info['clusters']} clusters" if info["finished"] else "unfinished"
+        return f"<bigmap.Map of {info['rows']} rows, {state}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(file := Path(folder, "copy.bigmap"))
+            return _restore, (file.read_bytes(), self._progress, self._options)
+
+    def _run(self, job: str, options: Mapping[str, object], *arguments: object) -> None:
+        self._handle.run(job, *arguments, options=self._options | options, progress=self._progress)
+
+    def _json(self, call: str) -> dict[str, Any]:
+        return dict(json.loads(self._handle.strings(call, None)[0]))
+
+
+def _restore(content: bytes, progress: bool | None, options: Mapping[str, object]) -> Map:
+    with tempfile.NamedTemporaryFile(suffix=".bigmap") as file:
+        file.write(content)
+        file.flush()
+        return Map(Handle("open", file.name), progress, options)
+
+
+def open(path: FilePath, *, progress: bool | None = None, **options: object) -> Map:
+    """A stored map, even one that is being written. `options`, such as `workers`, hold for each
+    job on it."""
+    return Map(Handle("open", path), progress, options)
+
+
+def run(
+    data: Data,
+    path: FilePath | None = None,
+    *,
+    ids: Column = None,
+    names: Column = None,
+    annotations: Mapping[Any, Column] | None = None,
+    progress: bool | None = None,
+    **options: object,
+) -> Map:
+    """Maps and clusters `data`: an array, a sparse matrix, a frame, a path or a list of paths.
+
+    Without a `path` the map has no name, and goes with the object. `ids` name the rows and `names`
+    the columns; `annotations` are columns that are kept but not mapped. A frame brings all three.
+    `labels` and `init` may be arrays. `progress` is on by default in a terminal or a notebook.
+    """
+    handle = Handle("create", path)
+    options = add_input(handle, data, options, ids=ids, names=names, annotations=annotations)
+    return Map(handle, progress, running(options)).resume(**options)
