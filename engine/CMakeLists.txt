@@ -9,7 +9,7 @@ target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
 set_source_files_properties(core/version.cpp PROPERTIES
                             COMPILE_DEFINITIONS BIGMAP_VERSION="${PROJECT_VERSION}")
 
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo hdf5 kissfft-float libhwy libisal
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo fontconfig hdf5 kissfft-float libhwy libisal
                   openblas zlib)
 add_library(compute STATIC ${compute_sources})
 target_compile_definitions(compute PUBLIC ARMA_DONT_USE_WRAPPER ARMA_WARN_LEVEL=0 ARMA_DONT_USE_HDF5

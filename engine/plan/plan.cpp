@@ -50,7 +50,7 @@ const std::map<std::string_view, void (*)(Run&)> reading_jobs{
   {"verify", [](Run& run) { run.verify(); }},
   {"export", export_array},
   {"assess", assess},
-  // {"plot", plot},
+  {"plot", plot},
   // {"report", report},
 };
 // clang-format on

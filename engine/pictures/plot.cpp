@@ -1,0 +1,80 @@
+#include <algorithm>
+#include <array>
+
+#include "core/text.hpp"
+#include "pictures/kinds/kinds.hpp"
+#include "pictures/legend.hpp"
+#include "plan/stages.hpp"
+
+namespace bigmap {
+namespace {
+
+using namespace pictures;
+
+struct Kind {
+  const char* name;
+  void (*draw)(Run&, Canvas&);
+  const char* needs;  // A section; empty if any positions will do.
+  bool takes_colour;
+};
+
+// clang-format off
+constexpr std::array kinds = std::to_array<Kind>({
+  {"map",            draw_map,            "",         true},
+  {"density",        draw_density,        "clusters", false},
+  {"classes",        draw_classes,        "clusters", true},
+  {"trace",          draw_trace,          "trace",    false},
+  {"layers",         draw_layers,         "layers",   true},
+  {"merges",         draw_merges,         "clusters", false},
+  {"profile",        draw_profile,        "clusters", false},
+  {"neighbourhoods", draw_neighbourhoods, "",         false},
+});
+// clang-format on
+
+std::vector<std::string> names_where(const std::function<bool(const Kind&)>& test) {
+  std::vector<std::string> names;
+  for (const Kind& kind : kinds)
+    if (test(kind)) names.emplace_back(kind.name);
+  return names;
+}
+
+const Kind& kind_asked(const Job& job) {
+  const auto* kind = std::ranges::find(kinds, job.subject, &Kind::name);
+  if (kind == kinds.end()) {
+    const auto names = names_where([](const Kind&) { return true; });
+    refuse("the kinds of plot are {}; \"{}\" is not one{}", join(names, ", "), job.subject,
+           suggestion(job.subject, names));
+  }
+  if (!kind->takes_colour && !job.options.text("color").empty()) {
+    refuse("--color does not apply to the plot \"{}\", only to {}", kind->name,
+           join(names_where(&Kind::takes_colour), ", "));
+  }
+  return *kind;
+}
+
+}  // namespace
+
+void plot(Run& run) {
+  const Job& job = run.job();
+  const Kind& kind = kind_asked(job);
+  require_picture_format(job.output);
+  const bool is_finished = run.catalogue().fact("finished") == "true";
+  const auto is_possible = [&](const Kind& other) {
+    return *other.needs ? run.has(other.needs) : run.has("embedding") || run.has("layers");
+  };
+  if (!is_possible(kind)) {
+    const std::string possible = join(names_where(is_possible), ", ");
+    refuse("{} cannot give the plot \"{}\"{}{}", job.map_name, kind.name,
+           is_finished ? ", as it was made with --method " + run.options().text("method")
+                       : " until its run has gone further",
+           possible.empty() ? "" : "; it can give " + possible);
+  }
+
+  Canvas canvas;
+  kind.draw(run, canvas);
+  if (!is_finished) canvas.notes.emplace_back("The run is unfinished.");
+  draw_notes(canvas);
+  canvas.publish(job.output);
+}
+
+}  // namespace bigmap
