@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
+
 from conftest import QUICK, mixture
 
 ROWS = 60
@@ -148,7 +149,9 @@ def wide_path(module_bigmap):
     return module_bigmap.run(values, "--method", "none", "--columns", "V1,V2", name="wide.bigmap")
 
 
-@pytest.mark.parametrize(("array", "name"), [("data", "o.csv"), ("points", "o.h5ad"), ("points", "o.fcs")])
+@pytest.mark.parametrize(
+    ("array", "name"), [("data", "o.csv"), ("points", "o.h5ad"), ("points", "o.fcs")]
+)
 def test_a_failed_export_leaves_the_old_file(bigmap, wide_path, array, name):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2 << 20, 2 << 20))

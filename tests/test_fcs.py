@@ -5,6 +5,7 @@ import json
 import flowio
 import numpy as np
 import pytest
+
 from conftest import QUICK
 
 EVENTS = np.random.default_rng(0).integers(200, size=(12, 3))
@@ -19,7 +20,9 @@ def fcs(data, keywords=(), version="3.1", in_header=True, slip=0):
     first, last = 2048, 2048 + len(data) - 1 + slip
     pairs |= NAMED | {"$BEGINDATA": first, "$ENDDATA": last} | dict(keywords)
     text = "/" + "".join(
-        f"{key}/{str(value).replace('/', '//')}/" for key, value in pairs.items() if value is not None
+        f"{key}/{str(value).replace('/', '//')}/"
+        for key, value in pairs.items()
+        if value is not None
     )
     offsets = [58, 57 + len(text), first * in_header, last * in_header, 0, 0]
     header = f"FCS{version}    " + "".join(f"{offset:8}" for offset in offsets)
@@ -167,7 +170,9 @@ def test_an_export_keeps_whole_numbers_that_are_too_long_for_floats(bigmap):
     ranges = {f"$P{channel}R": 1 << 32 for channel in (1, 2, 3)}
     run(bigmap, fcs(times.astype("<u4").tobytes(), {"$DATATYPE": "I"} | ranges))
     bigmap("export", "map.bigmap", "-o", "out.fcs")
-    np.testing.assert_array_equal(flowio.FlowData(bigmap.folder / "out.fcs").as_array()[:, :3], times)
+    np.testing.assert_array_equal(
+        flowio.FlowData(bigmap.folder / "out.fcs").as_array()[:, :3], times
+    )
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 import scipy.spatial
+
 from conftest import QUICK
 
 COUNTS = np.random.default_rng(0).poisson(0.8, size=(20, 6)).astype("int32")
@@ -45,7 +46,9 @@ def write_folder(folder, version, prefix="", cells=CELLS, genes=6):
     files = {
         "matrix.mtx": matrix.getvalue(),
         "barcodes.tsv": "\n".join(cells).encode(),
-        "features.tsv" if version == 3 else "genes.tsv": "\n".join(map("\t".join, features)).encode(),
+        "features.tsv" if version == 3 else "genes.tsv": "\n".join(
+            map("\t".join, features)
+        ).encode(),
     }
     for name, content in files.items():
         if version == 3:
@@ -250,7 +253,9 @@ def test_real_cell_ranger_output_is_read_as_scipy_and_h5py_read_it(bigmap, data,
         assert (found.X != scipy.sparse.csc_matrix(parts, tuple(group["shape"])).T).nnz == 0
         names = group.get("gene_names") or group["features/name"]
         assert list(found.var_names) == list(from_folder.var_names) == list(names.asstr())
-        assert list(found.obs_names) == list(from_folder.obs_names) == list(group["barcodes"].asstr())
+        assert (
+            list(found.obs_names) == list(from_folder.obs_names) == list(group["barcodes"].asstr())
+        )
 
 
 @pytest.mark.slow

@@ -84,7 +84,8 @@ void warn_of_raw_counts(Run& run, const Head& head, const Block& block) {
   }
   const auto is_count = [](double value) { return value >= 0 && value == std::floor(value); };
   if (std::ranges::all_of(widen(head.type, block.values), is_count)) {
-    run.warn(fmt::format("{} seems to hold raw counts; they map better with --log-normalize.", head.name));
+    run.warn(fmt::format("{} seems to hold raw counts; they map better with --log-normalize.",
+                         head.name));
   }
 }
 

@@ -1,0 +1,5 @@
+#include "drain.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
+  return bigmap::drain(bytes, size, bigmap::open_fcs);
+}
