@@ -4,6 +4,8 @@ include(CMakePackageConfigHelpers)
 
 file(RELATIVE_PATH lib_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(bigmap-cli PROPERTIES INSTALL_RPATH $ORIGIN/${lib_from_bin})
+# The worker keeps the OpenBLAS and HDF5 that it was built with, wherever those are.
+set_target_properties(bigmap-worker PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS bigmap EXPORT bigmap
         LIBRARY COMPONENT runtime NAMELINK_COMPONENT development)
@@ -11,6 +13,7 @@ install(TARGETS bigmap-cli RUNTIME COMPONENT runtime)
 install(TARGETS bigmap-worker
         RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/bigmap COMPONENT runtime)
 if(TARGET bigmap-mpi)
+  set_target_properties(bigmap-mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS bigmap-mpi RUNTIME COMPONENT mpi OPTIONAL)
 endif()
 

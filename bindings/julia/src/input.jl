@@ -66,6 +66,9 @@ end
 function add_input(map::Map, data; ids = nothing, names = nothing, annotations = (;), options...)
     left = Dict{Symbol,Any}(options)
     add_data(map, data)
+    if ids === nothing && data isa AbstractMatrix
+        ids = 1:size(data, 1)  # The library would number rows from 0.
+    end
     if names !== nothing
         check(ccall((:bigmap_set_column_names, libbigmap), Int32,
                     (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64), map, as_strings(names), length(names)))

@@ -72,7 +72,7 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
     def fit(self, X: Data, y: object = None) -> Self:
         """Maps and clusters an array, a sparse matrix, a frame or a path. `y` is ignored."""
         for stale in ("embedding_", "labels_", "n_features_in_", "feature_names_in_"):
-            vars(self).pop(stale, None)
+            self.__dict__.pop(stale, None)
         handle = Handle("create", self.path)
         given = add_input(handle, self._checked(X, reset=True), self._options())
         self.map_ = Map(handle, self.progress, running(given))
@@ -121,7 +121,7 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
         if is_frame(X):
             return validate_data(self, X, reset=reset, skip_check_array=True)
         if np.ma.isMaskedArray(X):
-            X = X.astype(np.float64).filled(np.nan)
+            X = np.ma.filled(X.astype(np.float64), np.nan)
         return validate_data(self, X, reset=reset, accept_sparse=True, ensure_all_finite=False)
 
     def _options(self) -> dict[str, Any]:

@@ -128,7 +128,7 @@ def _add_block(handle: Handle, block: Any) -> None:
 def _supported(values: Any) -> NDArray[Any]:
     """`values` in a type of the C ABI, copied only if they are not; further axes are flattened."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     array = np.asarray(values)
     if array.dtype.kind not in "biufO":
         raise InputError(f"the data has type {array.dtype}; give real numbers")

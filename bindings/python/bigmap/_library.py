@@ -84,7 +84,7 @@ def library_path() -> Path:
 
 @functools.cache
 def library() -> ctypes.CDLL:
-    loaded = ctypes.CDLL(library_path())
+    loaded = ctypes.CDLL(str(library_path()))
 
     def raise_failure(status: Any, *_: object) -> Any:
         if status:

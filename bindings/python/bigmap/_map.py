@@ -200,7 +200,7 @@ class Map:
             self.save(file := Path(folder, "copy.bigmap"))
             return _restore, (file.read_bytes(), self._progress, self._options)
 
-    def _run(self, job: str, options: Mapping[str, object], *arguments: object) -> None:
+    def _run(self, job: str, options: dict[str, object], *arguments: object) -> None:
         self._handle.run(job, *arguments, options=self._options | options, progress=self._progress)
 
     def _json(self, call: str) -> dict[str, Any]:

@@ -20,7 +20,8 @@ add_input <- function(handle, x, options) {
   } else {
     if (inherits(x, "sparseMatrix")) add_sparse(handle, x) else add_dense(handle, as.matrix(x))
     if (!is.null(colnames(x))) .Call(C_set_column_names, handle, colnames(x))
-    if (!is.null(rownames(x))) .Call(C_set_ids, handle, rownames(x))
+    # The library would number rows from 0.
+    .Call(C_set_ids, handle, rownames(x, do.NULL = FALSE, prefix = ""))
   }
   for (i in seq_along(annotations)) {
     .Call(C_add_annotation, handle, names(annotations)[i], as.character(annotations[[i]]))
