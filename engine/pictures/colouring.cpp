@@ -75,25 +75,6 @@ std::vector<std::string> names_of(const std::vector<Bin>& bins) {
   }
 }
 
-Colouring by_quantiles(Run& run, std::string title, std::span<const double> values) {
-  const auto sorted = run.share<double>(values.size());
-  double* end = std::remove_copy_if(values.begin(), values.end(), sorted.data,
-                                    [](double value) { return std::isnan(value); });
-  std::sort(sorted.data, end);
-  const std::vector<Bin> bins = bins_of({sorted.data, end});
-
-  const auto codes = run.share<std::int32_t>(values.size());
-  for (std::size_t row = 0; row < values.size(); ++row) {
-    const auto bin = std::ranges::lower_bound(bins, values[row], {}, &Bin::most) - bins.begin();
-    codes(row) = std::isnan(values[row]) ? -1 : static_cast<std::int32_t>(bin);
-  }
-  Colouring colouring = by_categories(std::move(title), names_of(bins), frozen(codes));
-  const auto last = static_cast<double>(std::max<std::size_t>(bins.size(), 2) - 1);
-  for (std::size_t i = 0; i < bins.size(); ++i)
-    colouring.classes[i].colour = sequential_colour(static_cast<double>(i) / last);
-  return colouring;
-}
-
 Colouring by_annotation(Run& run, const Annotation& annotation) {
   return annotation.is_numeric()
              ? by_quantiles(run, annotation.name, annotation.numbers.all())
@@ -131,6 +112,25 @@ Colouring colour_by_labels(Run& run) {
   if (const auto labels = open_labels(run)) return by_annotation(run, *labels);
   if (run.has("clusters")) return by_groups(run, "cluster");
   return by_categories("", {""}, frozen(run.share<std::int32_t>(run.catalogue().count("rows"))));
+}
+
+Colouring by_quantiles(Run& run, std::string title, std::span<const double> values) {
+  const auto sorted = run.share<double>(values.size());
+  double* end = std::remove_copy_if(values.begin(), values.end(), sorted.data,
+                                    [](double value) { return std::isnan(value); });
+  std::sort(sorted.data, end);
+  const std::vector<Bin> bins = bins_of({sorted.data, end});
+
+  const auto codes = run.share<std::int32_t>(values.size());
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    const auto bin = std::ranges::lower_bound(bins, values[row], {}, &Bin::most) - bins.begin();
+    codes(row) = std::isnan(values[row]) ? -1 : static_cast<std::int32_t>(bin);
+  }
+  Colouring colouring = by_categories(std::move(title), names_of(bins), frozen(codes));
+  const auto last = static_cast<double>(std::max<std::size_t>(bins.size(), 2) - 1);
+  for (std::size_t i = 0; i < bins.size(); ++i)
+    colouring.classes[i].colour = sequential_colour(static_cast<double>(i) / last);
+  return colouring;
 }
 
 Colouring colour_by(Run& run, const std::string& name) {

@@ -34,6 +34,8 @@ struct Colouring {
   std::vector<std::size_t> largest(std::size_t most) const;
 };
 
+/// Up to 8 bins of about equal size; NaN is missing.
+Colouring by_quantiles(Run& run, std::string title, std::span<const double> values);
 /// By cluster, basin, an annotation or an input column; numbers fall into quantile bins. With no
 /// `name`, by the first that the map has of clusters and labels.
 Colouring colour_by(Run& run, const std::string& name);
