@@ -15,3 +15,9 @@ add_library(compute STATIC ${compute_sources})
 target_compile_definitions(compute PUBLIC ARMA_DONT_USE_WRAPPER ARMA_WARN_LEVEL=0 ARMA_DONT_USE_HDF5
                            ARMA_DONT_USE_SUPERLU ARMA_DONT_USE_ARPACK ARMA_DONT_USE_OPENMP)
 target_link_libraries(compute PUBLIC core PkgConfig::libraries)
+
+file(GLOB page_files CONFIGURE_DEPENDS report/page/*)
+add_custom_command(OUTPUT page_source.cpp DEPENDS report/embed.cmake ${page_files}
+                   COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_source.cpp
+                           -P ${CMAKE_CURRENT_SOURCE_DIR}/report/embed.cmake VERBATIM)
+target_sources(compute PRIVATE page_source.cpp)

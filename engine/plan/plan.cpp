@@ -51,7 +51,7 @@ const std::map<std::string_view, void (*)(Run&)> reading_jobs{
   {"export", export_array},
   {"assess", assess},
   {"plot", plot},
-  // {"report", report},
+  {"report", report},
 };
 // clang-format on
 
