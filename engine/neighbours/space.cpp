@@ -27,12 +27,14 @@ void Space::squared_distances(std::span<const std::int32_t> from, std::span<cons
 
 Targets::Targets(const Space& space, std::span<const std::int32_t> rows)
     : space_(space), rows_(rows) {
-  if (!space.is_matrix) panel_.assign(space.prepared, rows);
+  if (space.is_matrix) return;
+  own_.assign(space.prepared, rows);
+  panel_ = own_.view();
 }
 
 void Targets::squared_distances(std::span<const std::int32_t> from, Matrix<float> squared) const {
   if (!space_.is_matrix) {
-    bigmap::squared_distances(space_.norm, space_.prepared, from, panel_.view(), squared);
+    bigmap::squared_distances(space_.norm, space_.prepared, from, panel_, squared);
   }
   for (std::size_t i = 0; i < from.size(); ++i) {
     for (std::size_t j = 0; space_.is_matrix && j < rows_.size(); ++j) {

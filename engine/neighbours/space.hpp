@@ -28,12 +28,16 @@ struct Space {
 class Targets {
  public:
   Targets(const Space& space, std::span<const std::int32_t> rows);
+  /// With `rows` already regrouped in `panel`, unless the space is a matrix.
+  Targets(const Space& space, std::span<const std::int32_t> rows, Matrix<const float> panel)
+      : space_(space), rows_(rows), panel_(panel) {}
   void squared_distances(std::span<const std::int32_t> from, Matrix<float> squared) const;
 
  private:
   const Space& space_;
   std::span<const std::int32_t> rows_;
-  Panel panel_;
+  Panel own_;
+  Matrix<const float> panel_;
 };
 
 }  // namespace bigmap

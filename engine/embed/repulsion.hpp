@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+
+#include "kernels/step.hpp"
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// Points are handled in blocks of this many, each with its own Spread.
+constexpr std::size_t points_in_block = 1024;
+
+/// The repulsion between all points of a map, at a cost a point that does not grow with their
+/// number.
+///
+/// 1 / (1 + r²) is the integral of exp(-t) · exp(-t·r²) over t, and so nearly a sum of Gaussians
+/// whose widths double. Each is a five-tap blur on a mesh of its own scale, so the potential is one
+/// pass down a pyramid of meshes and one pass up. The force is half its slope.
+class Repulsion {
+ public:
+  Repulsion(Run& run, std::size_t points, std::size_t dimensions);
+
+  /// Sets forces_i = Σ w²·(y_i - y_j), and returns Σ w over ordered pairs, for w = 1 / (1 + r²).
+  double compute(Matrix<const float> positions, std::span<const Spread> blocks,
+                 const Spread& whole);
+
+  Array<float> forces;
+
+ private:
+  double on_meshes(Matrix<const float> positions, std::span<const Spread> blocks,
+                   const Spread& whole);
+
+  Run& run_;
+  std::size_t points_;
+  Array<float> charges_;
+  Array<float> potentials_;
+  Array<double> sums_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,201 @@
+#include "kernels/pairs.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/targets.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/pairs.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.hpp"
+// After the vector operations that it uses.
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace bigmap::HWY_NAMESPACE {
+
+void AddTransposed(const Triangle& p, std::size_t first, Matrix<const float> conditional) {
+  const Integers down = Iota(di, 0) * Set(di, static_cast<std::int32_t>(conditional.columns));
+  for (std::size_t i = 0; i < first + lanes; ++i) {
+    for (std::size_t j = 0; j < lanes; j += width) {
+      float* target = p.row(i) + first + j;
+      store(load(target) + GatherIndex(df, &conditional(j, i), down), target);
+    }
+  }
+}
+
+/// Sets `gap` to y_i - y_j for a vector of j, and returns 1 + distance².
+template <std::size_t D>
+HWY_INLINE Floats spread_of(const Floats (&one)[D], const Floats (&other)[D], Floats (&gap)[D]) {
+  Floats total = all(1);
+  BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+    gap[a] = one[a] - other[a];
+    total = MulAdd(gap[a], gap[a], total);
+  }
+  return total;
+}
+
+HWY_INLINE auto after(std::size_t i, std::size_t j) {
+  return Iota(df, static_cast<float>(j)) > all(static_cast<float>(i));
+}
+
+/// Each pair is met once and pushes both ways. A few rows at a time share the loads and stores of
+/// a column, as many as the registers hold.
+template <std::size_t D>
+double forces(const Triangle& p, Matrix<const float> y, Matrix<float> attraction,
+              Matrix<float> repulsion) {
+  constexpr std::size_t rows = width == 16 && D == 2 ? 4 : 2;
+  double total = 0;
+  for (std::size_t i = 0; i < y.columns; i += rows) {
+    Floats pull[rows][D], push[rows][D], weights = all(0);
+    const float* affinity[rows];
+    BIGMAP_UNROLLED for (std::size_t r = 0; r < rows; ++r) {
+      affinity[r] = p.row(i + r);
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) pull[r][a] = push[r][a] = all(0);
+    }
+    const auto meet = [&](std::size_t j, auto on_diagonal) HWY_ATTR {
+      Floats other[D], pulled[D], pushed[D];
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+        other[a] = load(&y(a, j));
+        pulled[a] = load(&attraction(a, j));
+        pushed[a] = load(&repulsion(a, j));
+      }
+      BIGMAP_UNROLLED for (std::size_t r = 0; r < rows; ++r) {
+        Floats one[D], gap[D];
+        BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) one[a] = all(y(a, i + r));
+        Floats w = ApproximateReciprocal(spread_of(one, other, gap));
+        if constexpr (on_diagonal) w = IfThenElseZero(after(i + r, j), w);
+        weights = weights + w;
+        const Floats pw = load(affinity[r] + j) * w, ww = w * w;
+        BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+          pull[r][a] = MulAdd(pw, gap[a], pull[r][a]);
+          push[r][a] = MulAdd(ww, gap[a], push[r][a]);
+          pulled[a] = NegMulAdd(pw, gap[a], pulled[a]);
+          pushed[a] = NegMulAdd(ww, gap[a], pushed[a]);
+        }
+      }
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+        store(pulled[a], &attraction(a, j));
+        store(pushed[a], &repulsion(a, j));
+      }
+    };
+    std::size_t j = i - i % width;
+    for (; j < i + rows; j += width) meet(j, std::true_type{});
+    for (; j < y.columns; j += width) meet(j, std::false_type{});
+    BIGMAP_UNROLLED for (std::size_t r = 0; r < rows; ++r) {
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+        attraction(a, i + r) += sum(pull[r][a]);
+        repulsion(a, i + r) += sum(push[r][a]);
+      }
+    }
+    total += sum(weights);
+  }
+  return 2 * total;
+}
+
+template <std::size_t D>
+double entropy(const Triangle& p, Matrix<const float> y) {
+  double mass = 0, weighted = 0, total = 0;
+  for (std::size_t i = 0; i < y.columns; ++i) {
+    Floats one[D], other[D], gap[D], masses = all(0), logs = all(0), weights = all(0);
+    BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) one[a] = all(y(a, i));
+    for (std::size_t j = i - i % width; j < y.columns; j += width) {
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) other[a] = load(&y(a, j));
+      const Floats spread = spread_of(one, other, gap);
+      const Floats affinity = IfThenElseZero(after(i, j), load(p.row(i) + j));
+      masses = masses + affinity;
+      logs = MulAdd(affinity, hn::Log(df, spread), logs);
+      weights = weights + IfThenElseZero(after(i, j), ApproximateReciprocal(spread));
+    }
+    mass += sum(masses);
+    weighted += sum(logs);
+    total += sum(weights);
+  }
+  return weighted / mass + std::log(2 * total);
+}
+
+template <std::size_t D>
+double repel(Matrix<const float> y, std::size_t points, std::size_t first, std::size_t last,
+             Matrix<float> repulsion) {
+  double total = 0;
+  for (std::size_t i = first; i < last; i += width) {
+    Floats one[D], other[D], gap[D], push[D], weights = all(0);
+    BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) one[a] = load(&y(a, i)), push[a] = all(0);
+    const Floats index = Iota(df, static_cast<float>(i));
+    for (std::size_t j = 0; j < points; ++j) {
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) other[a] = all(y(a, j));
+      const Floats w = IfThenZeroElse(index == all(static_cast<float>(j)),
+                                      ApproximateReciprocal(spread_of(one, other, gap)));
+      weights = weights + w;
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) push[a] = MulAdd(w * w, gap[a], push[a]);
+    }
+    BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) store(push[a], &repulsion(a, i));
+    total += sum(IfThenElseZero(index < all(static_cast<float>(points)), weights));
+  }
+  return total;
+}
+
+double PairForces(const Triangle& p, Matrix<const float> y, Matrix<float> attraction,
+                  Matrix<float> repulsion) {
+  return (y.rows == 2 ? forces<2> : forces<3>)(p, y, attraction, repulsion);
+}
+
+double CrossEntropy(const Triangle& p, Matrix<const float> y) {
+  return (y.rows == 2 ? entropy<2> : entropy<3>)(p, y);
+}
+
+double ExactRepulsion(Matrix<const float> y, std::size_t points, std::size_t first,
+                      std::size_t last, Matrix<float> repulsion) {
+  return (y.rows == 2 ? repel<2> : repel<3>)(y, points, first, last, repulsion);
+}
+
+}  // namespace bigmap::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bigmap {
+
+HWY_EXPORT(AddTransposed);
+HWY_EXPORT(PairForces);
+HWY_EXPORT(CrossEntropy);
+HWY_EXPORT(ExactRepulsion);
+
+Triangle::Triangle(std::size_t points)
+    : padded_(round_up(points, lanes)),
+      memory_(std::make_unique_for_overwrite<float[]>(padded_ * (padded_ + lanes) / 2 + lanes)),
+      values_(aligned(memory_.get())) {}
+
+void Triangle::add(std::size_t first, Matrix<const float> conditional) {
+  for (std::size_t i = 0; i < lanes; ++i) {
+    std::copy_n(&conditional(i, first), padded_ - first, row(first + i) + first);
+  }
+  HWY_DYNAMIC_DISPATCH(AddTransposed)(*this, first, conditional);
+}
+
+void banish_padding(Matrix<float> positions, std::size_t points) {
+  for (std::size_t axis = 0; axis < positions.rows; ++axis) {
+    for (std::size_t i = points; i < positions.columns; ++i) {
+      positions(axis, i) = 1e15F * static_cast<float>(1 + i - points);
+    }
+  }
+}
+
+double pair_forces(const Triangle& p, Matrix<const float> positions, Matrix<float> attraction,
+                   Matrix<float> repulsion) {
+  std::ranges::fill(attraction.all(), 0);
+  std::ranges::fill(repulsion.all(), 0);
+  return HWY_DYNAMIC_DISPATCH(PairForces)(p, positions, attraction, repulsion);
+}
+
+double cross_entropy(const Triangle& p, Matrix<const float> positions) {
+  return HWY_DYNAMIC_DISPATCH(CrossEntropy)(p, positions);
+}
+
+double exact_repulsion(Matrix<const float> positions, std::size_t points, std::size_t first,
+                       std::size_t last, Matrix<float> repulsion) {
+  return HWY_DYNAMIC_DISPATCH(ExactRepulsion)(positions, points, first, last, repulsion);
+}
+
+}  // namespace bigmap
+#endif

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace bigmap {
+
+/// For each of several queries, the nearest few of all that it is offered, nearest first. Ties go
+/// to the earlier offer, and infinite distances are ignored.
+class Shortlists {
+ public:
+  Shortlists(std::size_t queries, std::size_t wanted);
+
+  /// Offers squared[i] as the distance of place `first` + i. Their number is a multiple of `lanes`.
+  void offer(std::size_t query, std::span<const float> squared, std::size_t first);
+  /// The same for every `stride`th of them, from `skipped` on.
+  void offer_some(std::size_t query, std::span<const float> squared, std::size_t first,
+                  std::size_t skipped, std::size_t stride);
+
+  /// Fewer than wanted if fewer were offered.
+  std::span<const std::int32_t> places(std::size_t query) const;
+  std::span<const float> squared(std::size_t query) const;
+
+ private:
+  std::size_t start(std::size_t query) const;
+
+  std::size_t wanted_;
+  std::vector<float> squared_;
+  std::vector<std::int32_t> places_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,84 @@
+#include "neighbours/k_means.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "kernels/buffer.hpp"
+
+namespace bigmap {
+namespace {
+
+constexpr std::size_t sample_for_centre = 64;
+constexpr int rounds = 5;
+
+}  // namespace
+
+std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
+                               std::span<const std::int32_t> chosen, std::size_t count,
+                               Random random) {
+  // One row from each of equal stretches: distinct, and spread over sorted data.
+  std::vector<std::int32_t> sample(std::min(chosen.size(), count * sample_for_centre));
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    const std::size_t first = i * chosen.size() / sample.size();
+    sample[i] = chosen[first + random.below((i + 1) * chosen.size() / sample.size() - first)];
+  }
+  std::vector<float> values(count * rows.columns);
+  const Matrix<float> centres{values.data(), count, rows.columns};
+  for (std::size_t centre = 0; centre < count; ++centre) {
+    std::ranges::copy(rows[sample[centre * sample.size() / count]], centres[centre].begin());
+  }
+  Panel panel;
+  std::vector<std::int32_t> nearest(sample.size());
+  for (int round = 0; round < rounds; ++round) {
+    panel.assign(centres);
+    assign_to_centres(norm, rows, sample, panel, nearest);
+    const auto starts = gather_groups(sample, nearest, count);
+    for (std::size_t centre = 0; centre < count; ++centre) {
+      const auto members =
+          std::span(sample).subspan(starts[centre], starts[centre + 1] - starts[centre]);
+      if (!members.empty()) mean_of(rows, members, centres[centre]);
+    }
+  }
+  return values;
+}
+
+void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
+                       const Panel& centres, std::span<std::int32_t> nearest) {
+  const Buffer squared(8, centres.padded_rows());
+  for (std::size_t first = 0; first < chosen.size(); first += squared.rows) {
+    const auto some = chosen.subspan(first, std::min(squared.rows, chosen.size() - first));
+    squared_distances(norm, rows, some, centres.view(), squared);
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      nearest[first + i] = static_cast<std::int32_t>(place_of_least(squared[i]));
+    }
+  }
+}
+
+std::vector<std::size_t> gather_groups(std::span<std::int32_t> items,
+                                       std::span<const std::int32_t> groups, std::size_t count) {
+  std::vector<std::size_t> starts(count + 1);
+  for (const std::int32_t group : groups) ++starts[group + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<std::size_t> next = starts;
+  const std::vector<std::int32_t> before(items.begin(), items.end());
+  for (std::size_t i = 0; i < before.size(); ++i) items[next[groups[i]]++] = before[i];
+  return starts;
+}
+
+void mean_of(Matrix<const float> rows, std::span<const std::int32_t> chosen,
+             std::span<float> mean) {
+  // Offsets from one row keep the mean of equal rows equal to them, and that of far ones exact.
+  const auto base = rows[chosen[0]];
+  std::ranges::fill(mean, 0);
+  for (const std::int32_t row : chosen) {
+    const float* values = &rows(row);
+    for (std::size_t column = 0; column < mean.size(); ++column) {
+      mean[column] += values[column] - base[column];
+    }
+  }
+  for (std::size_t column = 0; column < mean.size(); ++column) {
+    mean[column] = base[column] + mean[column] / static_cast<float>(chosen.size());
+  }
+}
+
+}  // namespace bigmap

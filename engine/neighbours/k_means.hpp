@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/random.hpp"
+#include "kernels/distance.hpp"
+
+namespace bigmap {
+
+/// A few rounds of Lloyd's method on a sample of `chosen`; returns `count` centres, row-major.
+std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
+                               std::span<const std::int32_t> chosen, std::size_t count,
+                               Random random);
+
+/// Sets nearest[i] to the centre nearest to row chosen[i].
+void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
+                       const Panel& centres, std::span<std::int32_t> nearest);
+
+/// Reorders `items` by their groups, keeping their order within each. Returns where each of the
+/// `count` groups starts, and the end.
+std::vector<std::size_t> gather_groups(std::span<std::int32_t> items,
+                                       std::span<const std::int32_t> groups, std::size_t count);
+
+void mean_of(Matrix<const float> rows, std::span<const std::int32_t> chosen, std::span<float> mean);
+
+}  // namespace bigmap
