@@ -28,11 +28,12 @@ HWY_INLINE void in_bands(const SparseRows& a, std::size_t columns, const Body& b
   }
 }
 
-void add_sparse_product(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
+void AddProduct(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
   const hn::CappedTag<double, 8> d;
   const std::size_t step = hn::Lanes(d);
   in_bands(a, b.rows, [&](std::size_t row, std::size_t first, std::size_t last) HWY_ATTR {
-    for (std::size_t k = 0; k < b.columns; k += 2 * step) {
+    std::size_t k = 0;
+    for (; k + 2 * step <= b.columns; k += 2 * step) {
       auto low = hn::LoadU(d, &sums(row, k));
       auto high = hn::LoadU(d, &sums(row, k + step));
       for (std::size_t entry = first; entry < last; ++entry) {
@@ -44,10 +45,16 @@ void add_sparse_product(const SparseRows& a, Matrix<const double> b, Matrix<doub
       hn::StoreU(low, d, &sums(row, k));
       hn::StoreU(high, d, &sums(row, k + step));
     }
+    for (; k < b.columns; ++k) {
+      double sum = sums(row, k);
+      for (std::size_t entry = first; entry < last; ++entry)
+        sum += a.values[entry] * b(a.columns[entry], k);
+      sums(row, k) = sum;
+    }
   });
 }
 
-void add_sparse_cross(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
+void AddCross(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
   const hn::CappedTag<double, 8> d;
   const std::size_t step = hn::Lanes(d);
   const std::size_t width = b.columns;
@@ -56,7 +63,7 @@ void add_sparse_cross(const SparseRows& a, Matrix<const double> b, Matrix<double
     for (std::size_t entry = first; entry < last; ++entry) {
       const auto value = hn::Set(d, a.values[entry]);
       double* to = sums[a.columns[entry]].data();
-      for (std::size_t k = 0, end = width; k < end; k += step) {
+      for (std::size_t k = 0; k < width; k += step) {
         hn::StoreU(hn::MulAdd(value, hn::LoadU(d, from + k), hn::LoadU(d, to + k)), d, to + k);
       }
     }
@@ -69,8 +76,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bigmap {
 
-HWY_EXPORT(add_sparse_product);
-HWY_EXPORT(add_sparse_cross);
+HWY_EXPORT(AddProduct);
+HWY_EXPORT(AddCross);
 
 void SparseRows::clear() {
   starts.resize(1);
@@ -86,11 +93,11 @@ void SparseRows::append(std::span<const std::int32_t> row_columns,
 }
 
 void add_product(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
-  HWY_DYNAMIC_DISPATCH(add_sparse_product)(a, b, sums);
+  HWY_DYNAMIC_DISPATCH(AddProduct)(a, b, sums);
 }
 
 void add_cross(const SparseRows& a, Matrix<const double> b, Matrix<double> sums) {
-  HWY_DYNAMIC_DISPATCH(add_sparse_cross)(a, b, sums);
+  HWY_DYNAMIC_DISPATCH(AddCross)(a, b, sums);
 }
 
 }  // namespace bigmap

@@ -21,11 +21,9 @@ struct SparseRows {
   void append(std::span<const std::int32_t> row_columns, std::span<const double> row_values);
 };
 
-// The dense matrices have a multiple of 16 columns.
-
 /// sums += ab. A row's sums are the same in any block.
 void add_product(const SparseRows& a, Matrix<const double> b, Matrix<double> sums);
-/// sums += aᵀb
+/// sums += aᵀb, where b has a multiple of 8 columns.
 void add_cross(const SparseRows& a, Matrix<const double> b, Matrix<double> sums);
 
 }  // namespace bigmap

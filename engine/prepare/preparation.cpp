@@ -19,7 +19,11 @@ constexpr std::size_t product_rows = 48;
 
 Projection::Projection(RowSource source, std::span<const double> centre, Matrix<const double> axes,
                        double factor)
-    : source_(std::move(source)), centre_(centre), axes_(axes), factor_(factor) {}
+    : source_(std::move(source)), centre_(centre), axes_(axes), factor_(factor) {
+  if (!source_.is_sparse) return;
+  origin_.resize(axes.columns);
+  multiply({centre.data(), 1, centre.size()}, axes, {origin_.data(), 1, axes.columns});
+}
 
 std::size_t Projection::batch() const {
   const double axis_cost = source_.is_sparse ? 0.3 : 0.05;
@@ -59,10 +63,6 @@ void Projection::project_dense(std::size_t first, Matrix<float> prepared) const 
 }
 
 void Projection::project_sparse(std::size_t first, Matrix<float> prepared) const {
-  const Dense padded(axes_.rows, round_up(axes_.columns, 16));
-  for (std::size_t j = 0; j < axes_.rows; ++j) std::ranges::copy(axes_[j], padded[j].begin());
-  const Dense origin(1, axes_.columns);
-  multiply({centre_.data(), 1, centre_.size()}, axes_, origin);
   SparseRows block;
   Row row;
   for (std::size_t done = 0; done < prepared.rows; done += block.rows()) {
@@ -71,11 +71,11 @@ void Projection::project_sparse(std::size_t first, Matrix<float> prepared) const
       source_.read(first + done + block.rows(), row);
       block.append(row.columns, row.values);
     }
-    const Dense scores(block.rows(), padded.columns);
-    add_product(block, padded, scores);
+    const Dense scores(block.rows(), axes_.columns);
+    add_product(block, axes_, scores);
     for (std::size_t i = 0; i < scores.rows; ++i) {
       for (std::size_t k = 0; k < prepared.columns; ++k) {
-        prepared(done + i, k) = narrow(scores(i, k) - origin(0, k));
+        prepared(done + i, k) = narrow(scores(i, k) - origin_[k]);
       }
     }
   }

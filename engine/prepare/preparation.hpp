@@ -28,6 +28,7 @@ class Projection {
   std::span<const double> centre_;
   Matrix<const double> axes_;
   double factor_;
+  std::vector<double> origin_;  // centre · axes, since sparse rows are centred after the product.
 };
 
 /// The steps that `fitted` takes before any that needs the whole table, for the table of `map`:

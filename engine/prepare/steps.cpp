@@ -85,6 +85,7 @@ RowScale row_scale(const Options& options) {
 Steps::Steps(Run& map)
     : table_(map),
       mapped_(stored<std::int32_t>(map, "mapped_columns")),
+      mapped_rise_(std::ranges::is_sorted(mapped_)),
       mapped_place_(places(mapped_, table_.columns())),
       columns_(mapped_.size()) {
   if (table_.is_sparse()) entries_ = map.catalogue().section("data/indices").rows;
@@ -120,8 +121,7 @@ void Steps::choose(std::span<const std::int32_t> chosen) {
 }
 
 bool Steps::reads_entries() const {
-  return table_.is_sparse() && amplifiers_.empty() && spilling_.empty() &&
-         std::ranges::is_sorted(mapped_);
+  return table_.is_sparse() && amplifiers_.empty() && spilling_.empty() && mapped_rise_;
 }
 
 void Steps::read_entries(std::size_t index, Row& row) const {
@@ -140,7 +140,7 @@ void Steps::read_channels(std::size_t index, Row& row) const {
   all.resize(table_.columns());
   table_.read_row(index, all);
   for (const auto& [column, offset, decades_per_unit] : amplifiers_) {
-    all[column] = offset * std::pow(10.0, all[column] * decades_per_unit);
+    all[column] = offset * std::pow(10.0, std::min(all[column] * decades_per_unit, 100.0));
   }
   for (std::size_t j = 0; j < means.size(); ++j) {
     if (!std::isfinite(all[mapped_[j]])) all[mapped_[j]] = means[j];
@@ -153,6 +153,7 @@ void Steps::read_channels(std::size_t index, Row& row) const {
     for (std::size_t j = 0; j < dyes; ++j) row.values[j] += seen * unmixing_[i * dyes + j];
   }
   for (std::size_t j = 0; j < dyes; ++j) all[spilling_[j]] = row.values[j];
+  if (mapped_rise_ && mapped_.size() == all.size()) return row.values.swap(all);
   row.values.resize(mapped_.size());
   for (std::size_t j = 0; j < mapped_.size(); ++j) row.values[j] = all[mapped_[j]];
 }

@@ -54,6 +54,7 @@ class Steps {
   Table table_;
   std::size_t entries_ = 0;  // Of a sparse table.
   std::vector<std::int32_t> mapped_;
+  bool mapped_rise_;                        // Not if they follow the order of another table.
   std::vector<std::int32_t> mapped_place_;  // By imported column; -1 if not mapped.
   std::vector<Amplifier> amplifiers_;
   std::vector<std::int32_t> spilling_;
