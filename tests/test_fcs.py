@@ -95,6 +95,10 @@ def test_channels_that_share_a_marker_keep_their_own_names(bigmap):
     assert names(bigmap) == "µm,FL1-A,FL2-A"
 
 
+def test_a_time_channel_gets_a_warning_whatever_its_marker(bigmap):
+    assert '"Time" is mapped' in run(bigmap, floats({"$P3N": "Time", "$P3S": "Time (51 sec.)"}))
+
+
 def assert_mapped(bigmap, expected):
     prepared = bigmap.array("map.bigmap", "prepared")
     found, wanted = prepared - prepared[0], expected - expected[0]

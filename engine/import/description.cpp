@@ -28,10 +28,18 @@ void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& ma
   if (!others.empty()) run.note("Kept, but not mapped: " + abridged(others));
 
   if (run.reference != nullptr || run.job().options.is_given("columns")) return;
-  std::erase_if(chosen, [](const std::string& name) {
-    return !is_one_of(name, label_words) && !is_one_of(name, index_words) &&
-           !is_one_of(name, "time timestamp batch");
-  });
+  const auto is_suspect = [](const std::string& name) {
+    return is_one_of(name, label_words) || is_one_of(name, index_words) ||
+           is_one_of(name, "time timestamp batch");
+  };
+  chosen.clear();
+  for (const std::int32_t c : mapped) {
+    if (is_suspect(head.names[c])) {
+      chosen.push_back(head.names[c]);
+    } else if (!head.aliases.empty() && !head.aliases[c].empty() && is_suspect(head.aliases[c])) {
+      chosen.push_back(head.aliases[c]);
+    }
+  }
   if (chosen.empty()) return;
   const bool is_one = chosen.size() == 1;
   run.warn(
@@ -76,7 +84,7 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
   }
 }
 
-void warn_of_raw_counts(Run& run, const Head& head, const Block& block) {
+void warn_of_raw_counts(Run& run, Head& head, const Block& block) {
   const Options& options = run.job().options;
   if (!head.is_expression || run.reference != nullptr || options.flag("log-normalize") ||
       options.is_given("arcsinh")) {
@@ -84,8 +92,8 @@ void warn_of_raw_counts(Run& run, const Head& head, const Block& block) {
   }
   const auto is_count = [](double value) { return value >= 0 && value == std::floor(value); };
   if (std::ranges::all_of(widen(head.type, block.values), is_count)) {
-    run.warn(fmt::format("{} seems to hold raw counts; they map better with --log-normalize.",
-                         head.name));
+    head.warnings.push_back(fmt::format(
+        "{} seems to hold raw counts; they map better with --log-normalize.", head.name));
   }
 }
 

@@ -18,7 +18,7 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
 /// The sections and facts that describe the columns.
 void store_columns(Store& store, const Head& head, const std::vector<std::int32_t>& mapped);
 
-/// Judges by the first block.
-void warn_of_raw_counts(Run& run, const Head& head, const Block& block);
+/// Adds to the head's warnings, judging by its first block.
+void warn_of_raw_counts(Run& run, Head& head, const Block& block);
 
 }  // namespace bigmap

@@ -115,7 +115,7 @@ class Importer {
       const std::size_t offered = block.rows;
       check_shape(head_.name, roster_.offered + offered, head_.columns);
       shape(block);
-      if (roster_.offered == 0) warn_of_raw_counts(run_, head_, block);
+      if (roster_.offered == 0) warn_of_raw_counts(run_, *source_, block);
       if (is_table) missing.treat(source_->name, block, roster_);
       roster_.offered += offered;
       roster_.kept += block.rows;
