@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+
 from memory import Usage, measure
 
 COLUMNS = 50
@@ -51,7 +52,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=float, default=1000)
     parser.add_argument("--folder", type=Path)
-    parser.add_argument("--bigmap", type=Path, default=Path(__file__).parents[1] / "build/bin/bigmap")
+    parser.add_argument(
+        "--bigmap", type=Path, default=Path(__file__).parents[1] / "build/bin/bigmap"
+    )
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:

@@ -12,7 +12,9 @@ QUICK = ("--method", "ptsne", "--epochs", 1, "--iterations", 1, "--grid", 8, "--
 
 class Imported:
     def __init__(self, bigmap, *arguments, **keywords):
-        self.said = bigmap("run", *arguments, *QUICK, "-o", "in.bigmap", "--force", **keywords).stderr
+        self.said = bigmap(
+            "run", *arguments, *QUICK, "-o", "in.bigmap", "--force", **keywords
+        ).stderr
         self.bytes = (bigmap.folder / "in.bigmap").read_bytes()
         offset, size = struct.unpack_from("<2Q", self.bytes, 24)
         catalogue = json.loads(self.bytes[offset : offset + size])

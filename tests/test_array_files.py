@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+
 from imported import Imported, says, write
 
 CUBE = np.random.default_rng(1).integers(100, size=(7, 2, 3))

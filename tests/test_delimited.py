@@ -6,6 +6,7 @@ import io
 
 import numpy as np
 import pytest
+
 from imported import Imported, lines, says, write
 
 VALUES = np.round(np.random.default_rng(0).normal(size=(8, 3)) * 50, 2)
@@ -123,6 +124,25 @@ def test_a_doubtful_table_is_refused_with_the_place_and_the_cause(bigmap, conten
 def test_a_word_far_down_a_numeric_column_is_refused(bigmap):
     text = "a,b\n" + "1.25,2.5\n" * 50_000 + "3,oops\n"
     assert says(bigmap.refused(write(bigmap, text)), "line 50002", 'column "b"', "oops")
+
+
+def test_a_column_that_starts_with_many_empty_cells_may_hold_words_but_not_numbers(bigmap):
+    text = "a,b,note\n" + f"1.{'0' * 999},2,\n2,3,\n" * 300
+    table = Imported(bigmap, write(bigmap, text + "3,4,odd\n"))
+    assert table.annotation("note")[-2:] == [None, "odd"]
+    assert says(bigmap.refused(write(bigmap, text + "3,4,5\n")), "line 602", '"note"', "--columns")
+
+
+def test_rising_whole_numbers_above_fractions_are_a_header(bigmap):
+    table = Imported(bigmap, write(bigmap, "400,410,420,450\n" + lines(VALUES.reshape(6, 4))))
+    assert table.mapped == ["400", "410", "420", "450"]
+
+
+def test_numbers_with_units_and_a_row_of_totals_get_warnings(bigmap):
+    rows = [[name, f"{a} kg", b, c] for name, (a, b, c) in zip(IDS, VALUES, strict=True)]
+    rows[-1][0] = "Total"
+    said = Imported(bigmap, write(bigmap, "id,mass,b,c\n" + lines(rows))).said
+    assert says(said, '"mass" is not mapped', 'line 9 starts with "Total"')
 
 
 def test_a_mixed_column_is_text_once_it_is_left_out(bigmap):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+
 from imported import Imported, lines, says, write
 
 VALUES = np.round(np.random.default_rng(4).normal(size=(8, 5)), 3)
@@ -169,3 +170,17 @@ def test_an_earlier_map_or_its_exported_points_can_be_the_start(bigmap):
 def test_a_start_of_the_wrong_shape_or_with_nan_is_refused(bigmap, start, parts):
     np.save(bigmap.folder / "start.npy", start)
     assert says(bigmap.refused(write(bigmap, TABLE), "--init", "start.npy"), "--init", *parts)
+
+
+def test_new_rows_take_the_columns_of_their_map_by_name_or_else_by_place(bigmap):
+    Imported(bigmap, write(bigmap, TABLE), "--drop-columns", "FSC")
+    np.save(bigmap.folder / "new.npy", np.delete(VALUES[:2], 2, axis=1))
+    reordered = lines([["note", *HEADER[::-1]], *(["x", *row] for row in VALUES[:2, ::-1])])
+    placed = {
+        tuple(line.split(",")[1:3])
+        for new in (write(bigmap, lines(VALUES[:2]), "a"), write(bigmap, reordered, "b"), "new.npy")
+        for line in bigmap("transform", "in.bigmap", new, "-o", "-").stdout.splitlines()[1:]
+    }
+    assert len(placed) == 2
+    wrong = write(bigmap, TABLE.replace("CD4", "CD8"))
+    assert says(bigmap("transform", "in.bigmap", wrong, "-o", "-", status=2).stderr, "lacks", "CD4")

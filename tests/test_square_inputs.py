@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from imported import Imported, lines, says, write
 from scipy.spatial.distance import pdist, squareform
+
+from imported import Imported, lines, says, write
 
 SQUARE = squareform(np.round(pdist(np.random.default_rng(5).normal(size=(6, 3))), 3))
 NAMES = list("abcdef")
@@ -21,7 +22,10 @@ LAYOUTS = {
     "square": (lines(SQUARE), None),
     "named square": (lines([["", *NAMES], *named(SQUARE)]), NAMES),
     "square with a header": (lines([NAMES, *SQUARE]), NAMES),
-    "square from pandas": (lines([["", *range(6)], *([i, *SQUARE[i]] for i in range(6))]), "012345"),
+    "square from pandas": (
+        lines([["", *range(6)], *([i, *SQUARE[i]] for i in range(6))]),
+        "012345",
+    ),
     "lower": (lines(SQUARE[i, : i + 1] for i in range(6)), None),
     "lower without diagonal": (lines((SQUARE[i, :i] for i in range(6)), " "), None),
     "upper without diagonal": (lines(SQUARE[i, i + 1 :] for i in range(6)), None),

@@ -44,6 +44,7 @@ class Delimited : public Source {
     bool is_number = false;
     bool is_text = false;
     bool forgives = false;  // It is not mapped, so a late word only makes a missing value.
+    bool is_guess = false;  // It is taken for text, though the sample has nothing in it.
     std::size_t run = 0;    // How many columns of numbers follow one another from here.
   };
 
@@ -90,6 +91,9 @@ class Delimited : public Source {
         is_unnamed || (!tallies[0].is_numeric() && tallies[0].words > 0 && uses[0] != Use::labels &&
                        (names_rows || first_fields_differ(heading.rows)));
     if (names_rows && headings.size() > 1 && is_one_of(headings[0], index_words)) has_ids = true;
+    const bool has_gaps = std::ranges::any_of(tallies, [&](const Tally& tally) {
+      return tally.is_numeric() && tally.filled() < heading.rows.size();
+    });
     if (is_unnamed) layout_.push_back({"id"});
     for (std::size_t c = 0; c < headings.size(); ++c) {
       const Tally& tally = tallies[layout_.size()];
@@ -97,16 +101,17 @@ class Delimited : public Source {
       if (has_ids && layout_.size() == 1 &&
           (names_rows || !has_header_ || is_one_of(column.name, "id"))) {
         id_name = column.name;
-      } else if (holds_numbers(tally, uses[c], is_whole)) {
+      } else if (holds_numbers(tally, uses[c], has_gaps && !is_whole)) {
         column.is_number = true;
         column.forgives = uses[c] == Use::unmapped;
         names.push_back(column.name);
       } else {
         column.is_text = true;
+        column.is_guess = tally.filled() == 0 && uses[c] == Use::open;
         annotations.push_back({column.name, false, {}, names.size()});
         if (tally.decorated > tally.words && uses[c] == Use::open) {
           warnings.push_back(fmt::format(
-              "Column {} is not mapped, because its numbers have signs round them; remove those to "
+              "Column {} is not mapped, because its numbers have units or signs; remove those to "
               "map it.",
               in_quotes(column.name)));
         }
@@ -119,11 +124,11 @@ class Delimited : public Source {
     }
   }
 
-  static bool holds_numbers(const Tally& tally, Use use, bool is_whole) {
+  /// `may_fill` says that an empty column is likely to have numbers further down.
+  static bool holds_numbers(const Tally& tally, Use use, bool may_fill) {
     if (use == Use::labels) return false;
     if (tally.words + tally.decorated > 0) return use != Use::unmapped && tally.is_numeric();
-    // A column that is empty so far may yet hold anything, and as text it can be no error.
-    return tally.filled() > 0 || use == Use::mapped || (!is_whole && use == Use::open);
+    return tally.filled() > 0 || use == Use::mapped || (may_fill && use == Use::open);
   }
 
   void fill(Block& block) override {
@@ -156,6 +161,7 @@ class Delimited : public Source {
       const std::string_view field = fields.take();
       Column& column = layout_[c];
       if (column.is_number) *number++ = read_number(field, column);
+      if (column.is_guess) check_guess(field, column);
       if (column.is_text) append_text(cells++->text, is_missing_text(field) ? "" : field);
       if (c == 0 && has_ids) append_text(block.ids, field);
       if (c == 0 && !column.is_number) check_total(field);
@@ -181,6 +187,17 @@ class Delimited : public Source {
     return std::numeric_limits<double>::quiet_NaN();
   }
 
+  void check_guess(std::string_view field, Column& column) const {
+    const Look look = look_of(field);
+    if (look == Look::number) {
+      refuse(
+          "{}, column {}: a number comes only after many empty cells; name the column in "
+          "--columns to map it, or in --drop-columns",
+          records_.place(), in_quotes(column.name));
+    }
+    column.is_guess = look == Look::empty || look == Look::missing;
+  }
+
   /// Warns of a spreadsheet's last row of sums, which would pass for one more row.
   void check_total(std::string_view first) {
     constexpr std::array<std::string_view, 5> words{"Total", "TOTAL", "Totals", "Grand Total",
@@ -198,7 +215,8 @@ class Delimited : public Source {
 
   [[noreturn]] void refuse_ragged(std::size_t column) {
     const std::string start =
-        fmt::format("{} has {} fields where {} {}", records_.place(), count_fields(),
+        fmt::format("{} has {} field{} where {} {}", records_.place(), count_fields(),
+                    count_fields() == 1 ? "" : "s",
                     has_header_ ? "the header has" : "other rows have", layout_.size());
     if (column < layout_.size()) {
       refuse("{}: column {} has no value; complete the row, or see if the file is truncated", start,

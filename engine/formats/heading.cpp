@@ -19,6 +19,8 @@ bool is_heading_word(std::string_view field) {
   return is_one_of(field, label_words) || is_one_of(field, index_words);
 }
 
+bool has_mark(std::string_view field) { return field.find_first_of(".,") != field.npos; }
+
 bool is_fraction(std::string_view field) {
   const auto number = parse_number(field, field.find(',') == field.npos ? '.' : ',');
   return number && std::isfinite(*number) && *number != std::floor(*number);
@@ -82,6 +84,13 @@ bool is_numeric_header(const Body& body, std::span<const Line> lines, bool is_sq
     if (is_heading_word(fields[c]) && std::ranges::none_of(below, repeats)) return true;
   }
   if (rises && numbers.size() >= 4 && body.over_numbers(lines[0]).words > 0) return true;
+
+  if (!is_square && rises && numbers.size() >= 4 && std::ranges::none_of(fields, has_mark) &&
+      std::ranges::all_of(below, [&](const Line& line) {
+        return 4 * std::ranges::count_if(line.fields, is_fraction) >= 3 * std::ssize(numbers);
+      })) {
+    return true;
+  }
 
   for (std::size_t c = 0; c < fields.size(); ++c) {
     if (fields[c] != std::to_string(c)) return false;

@@ -101,6 +101,9 @@ Look look_of(std::string_view field) {
   const auto is_sign = [](unsigned char byte) { return !std::isalnum(byte) && byte != '#'; };
   while (!field.empty() && is_sign(field.front())) field.remove_prefix(1);
   while (!field.empty() && is_sign(field.back())) field.remove_suffix(1);
+  if (const std::size_t space = field.rfind(' '); space != field.npos && field.size() - space < 8) {
+    field = field.substr(0, space);  // A unit, as in 12 kg.
+  }
   return is_number(field) ? Look::decorated : Look::word;
 }
 

@@ -57,7 +57,8 @@ bool LabelFile::join_by_id(Run& run, const Roster& roster, AnnotationWriter& wri
   bool are_row_numbers = true;
   for (std::string_view ids = ids_, rest = labels_; !ids.empty();) {
     const std::string_view id = take_text(ids);
-    are_row_numbers = are_row_numbers && id == std::to_string(labels.size());
+    are_row_numbers =
+        are_row_numbers && id == std::to_string(labels.size() + ids_.starts_with('1'));
     if (!labels.emplace(id, take_text(rest)).second) {
       run.warn(fmt::format("{} repeats the id {}, so its ids are not used.", file_, in_quotes(id)));
       return false;
@@ -70,8 +71,8 @@ bool LabelFile::join_by_id(Run& run, const Roster& roster, AnnotationWriter& wri
   if (found == 0 && are_row_numbers) return false;
   if (found == 0) {
     refuse(
-        "{} and the input share no id: one ends with {}, and the other starts with {}; make the "
-        "ids agree, or remove them from the labels",
+        "{} has ids such as {}, but none of the input's, such as {}; make the ids agree, or remove "
+        "them from the labels",
         file_, in_quotes(ids_.c_str() + ids_.rfind('\0', ids_.size() - 2) + 1),
         in_quotes(own.c_str()));
   }

@@ -111,14 +111,14 @@ std::string trimmed(std::string text) {
 std::vector<Pick> pick(const Columns& all, std::string_view option, const std::string& list) {
   std::vector<Pick> picks(all.names.size());
   const std::vector<std::string> pieces = split(list, ',');
-  std::size_t most_pieces = 1;  // A name may itself hold commas.
+  std::size_t most_pieces = 1;  // The names at a range's ends may themselves hold commas.
   for (const std::string& name : all.names) {
-    most_pieces = std::max<std::size_t>(most_pieces, 1 + std::ranges::count(name, ','));
+    most_pieces = std::max<std::size_t>(most_pieces, 1 + 2 * std::ranges::count(name, ','));
   }
   for (auto rest = std::span(pieces); !rest.empty();) {
     std::size_t count = std::min(most_pieces, rest.size());
     const auto joined = [&] { return trimmed(join(rest.first(count), ",")); };
-    while (count > 1 && all.called(joined()).empty()) --count;
+    while (count > 1 && all.called(joined()).empty() && all.between(joined()).empty()) --count;
     const std::string item = joined();
     rest = rest.subspan(count);
     if (item.empty()) continue;
