@@ -5,3 +5,6 @@ target_compile_options(engine-tests PRIVATE -O1)
 target_link_libraries(engine-tests PRIVATE compute GTest::gtest_main)
 
 add_subdirectory(abi)
+
+add_library(faults MODULE faults.c)
+target_link_libraries(faults PRIVATE Threads::Threads)

@@ -33,7 +33,7 @@ class Command:
             timeout=900,
             **keywords,
         )
-        assert done.returncode == status, done.stderr
+        assert status in (None, done.returncode), done.stderr
         return done
 
     def run(self, rows, *options, name="map.bigmap"):
