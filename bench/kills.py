@@ -1,6 +1,6 @@
 """Kills runs at seeded random moments, and checks each result against an unbroken run's.
 
-    python bench/kills.py [--kills 500]
+python bench/kills.py [--kills 500]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+
 from memory import descendants
 
 BIGMAP = Path(__file__).resolve().parents[1] / "build" / "bin" / "bigmap"

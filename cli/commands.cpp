@@ -164,13 +164,14 @@ void use_map(const Request& request) {
 
 }  // namespace
 
-int run_command(int argc, char** argv) {
+int run_command(int argc, char** argv, void (*adapt)(Request&)) {
   // A run must outlive whatever reads its log, and a file-size limit is an error like any other.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    const std::optional<Request> request = parse_arguments(argc, argv);
+    std::optional<Request> request = parse_arguments(argc, argv);
     if (!request) return 0;
+    if (adapt != nullptr) adapt(*request);
     if (request->command == "demo") {
       demo(*request);
     } else if (request->command == "run") {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "arguments.hpp"
+
 namespace bigmap::cli {
 
-/// Does what the arguments ask, and returns the exit status.
-int run_command(int argc, char** argv);
+/// Does what the arguments ask, and returns the exit status. `adapt` may first change or refuse it.
+int run_command(int argc, char** argv, void (*adapt)(Request&) = nullptr);
 
 }  // namespace bigmap::cli

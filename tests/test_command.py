@@ -8,6 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
+
 from conftest import ROOT, mixture
 
 COMMANDS = "demo run resume cluster info export assess transform plot report".split()

@@ -7,6 +7,7 @@ from ctypes import byref, c_int32, c_int64, c_void_p
 
 import numpy as np
 import pytest
+
 from conftest import BUILD, mixture
 from interrupt import METHODS
 from map_file import PAGE, MapFile, checksum

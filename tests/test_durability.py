@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+
 from conftest import Command, mixture
 from interrupt import (
     EVERY_EPOCH,
@@ -125,7 +126,9 @@ def test_a_kill_at_a_seeded_moment_of_each_stage_changes_nothing(bigmap, recordi
 
 def after_power_loss(durable, later, dice):
     """What a disk may hold if any of the writes between two states were dropped or torn."""
-    size = dice.choice([len(durable), len(later), dice.randint(*sorted(map(len, (durable, later))))])
+    size = dice.choice(
+        [len(durable), len(later), dice.randint(*sorted(map(len, (durable, later))))]
+    )
     old, new = (content[:size].ljust(size, b"\0") for content in (durable, later))
     disk = bytearray(old)
     share_kept = dice.choice([0.1, 0.5, 0.9])

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from conftest import mixture
 from interrupt import ENDLESS, METHODS, children, signal_all, started, state, wait_for
 from map_file import MapFile

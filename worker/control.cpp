@@ -5,8 +5,6 @@
 #include <boost/date_time/posix_time/posix_time_types.hpp>
 #include <chrono>
 
-#include "core/machine.hpp"
-
 namespace bigmap {
 namespace {
 
@@ -25,8 +23,7 @@ void interruptibly(Wait wait) {
 
 }  // namespace
 
-Control::Control(std::size_t workers)
-    : workers_(workers), may_spin_(workers <= usable_processors()) {
+Control::Control(std::size_t workers, bool may_spin) : workers_(workers), may_spin_(may_spin) {
   for (std::size_t worker = 0; worker < workers; ++worker) new (&seat(worker)) Seat;
 }
 
@@ -34,10 +31,11 @@ std::uint64_t Control::end_for(std::size_t workers) {
   return round_up(sizeof(Control) + workers * sizeof(Seat), page_size);
 }
 
-std::shared_ptr<Control> Control::create(const File& area, std::size_t workers) {
+std::shared_ptr<Control> Control::create(const File& area, std::size_t workers,
+                                         std::size_t processors) {
   area.reserve({0, end_for(workers)});
   const auto memory = area.map({0, end_for(workers)}, true);
-  return {memory, new (memory.get()) Control(workers)};
+  return {memory, new (memory.get()) Control(workers, workers <= processors)};
 }
 
 std::shared_ptr<Control> Control::attach(const File& area) {

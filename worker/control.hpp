@@ -14,8 +14,10 @@ namespace bigmap {
 /// hold the state; semaphores only wake.
 class Control {
  public:
-  /// Constructs a Control at the start of the empty file `area`.
-  static std::shared_ptr<Control> create(const File& area, std::size_t workers);
+  /// Constructs a Control at the start of the empty file `area`. Waiting workers spin only if
+  /// there are `processors` enough for all.
+  static std::shared_ptr<Control> create(const File& area, std::size_t workers,
+                                         std::size_t processors);
   static std::shared_ptr<Control> attach(const File& area);
 
   std::size_t workers() const { return workers_; }
@@ -49,7 +51,7 @@ class Control {
     Semaphore wake{0};
   };
 
-  explicit Control(std::size_t workers);
+  Control(std::size_t workers, bool may_spin);
   static std::uint64_t end_for(std::size_t workers);
   Seat& seat(std::size_t worker) { return reinterpret_cast<Seat*>(this + 1)[worker]; }
   void open();

@@ -3,34 +3,23 @@
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <malloc.h>
 #include <poll.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
 
 #include "core/version.hpp"
-#include "kernels/target.hpp"
 #include "local_team.hpp"
 #include "plan/plan.hpp"
 #include "pool.hpp"
+#include "setup.hpp"
 
 namespace bigmap {
 namespace {
-
-/// Stopping is the master's decision, even when a scheduler signals every process of a job.
-void leave_signals_to_master() {
-  for (const int number : {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ, SIGTTOU})
-    std::signal(number, SIG_IGN);
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, nullptr);
-}
 
 /// A host's other descriptors, such as the ends of its pipes, must not live on in us.
 void close_all_but(std::span<const int> kept) {
@@ -98,9 +87,6 @@ int main(int count, char** arguments) {
   const auto descriptors = std::span(numbers).subspan(2);
   leave_signals_to_master();
   close_all_but(descriptors);
-  flush_denormals();
-  // Tasks allocate and free their buffers in turn; keep those pages rather than fault them in anew.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  tune_for_tasks();
   work(numbers[0], numbers[1], descriptors);
 }

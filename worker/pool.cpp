@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "core/machine.hpp"
 #include "core/version.hpp"
 
 namespace bigmap {
@@ -25,7 +26,7 @@ Pool::Pool(const Job& job, const PoolFiles& files)
     : area_(File::in_memory("the working memory")),
       journal_(File::in_memory("the workers' journal")),
       errors_(File::in_memory("the workers' error log")),
-      control_(Control::create(area_, job.options.integer("workers"))) {
+      control_(Control::create(area_, job.options.integer("workers"), usable_processors())) {
   for (const File* log : {&journal_, &errors_}) fcntl(log->descriptor(), F_SETFL, O_APPEND);
   append_record(journal_, {.name = release(), .bytes = job.encode()});
   heard_ = journal_.size();

@@ -16,6 +16,13 @@ const char* simd_target() {
   return hwy::TargetName(usable & -usable);  // The lowest bit is the best.
 }
 
+std::uint64_t simd_targets() { return hwy::SupportedTargets(); }
+
+// Highway forgets DisableTargets whenever it is asked what is supported; this limit lasts.
+void limit_simd_targets(std::uint64_t targets) {
+  hwy::SetSupportedTargetsForTest(static_cast<std::int64_t>(targets));
+}
+
 void flush_denormals() {
 #if defined(__SSE2__)
   _mm_setcsr(_mm_getcsr() | 0x8040);
