@@ -4,6 +4,7 @@ import gzip
 import io
 import resource
 import subprocess
+import time
 
 import anndata
 import flowio
@@ -136,10 +137,40 @@ def test_a_refused_export_says_why_and_writes_nothing(bigmap, path, arguments, w
     assert not list(bigmap.folder.iterdir())
 
 
+def test_an_unfinished_map_gives_what_there_is(bigmap):
+    np.save(bigmap.folder / "rows.npy", mixture(ROWS)[0])
+    endless = [
+        "--method",
+        "ptsne",
+        "--rounds",
+        "100000",
+        "--commit-interval",
+        "0",
+        "--workers",
+        "1",
+    ]
+    command = [bigmap.path, "run", "rows.npy", "-o", "part.bigmap", "--quiet", *endless]
+    with subprocess.Popen(command, cwd=bigmap.folder) as process:
+        try:
+            while not (bigmap.folder / "part.bigmap").exists():
+                assert process.poll() is None
+                time.sleep(0.05)
+            while "x" not in (points := printed(bigmap, "part.bigmap", "points")):
+                assert process.poll() is None
+        finally:
+            process.terminate()
+    assert list(points) == ["id", "x", "y"]
+    assert list(points["id"]) == list(range(ROWS))
+    assert "no clusters yet" in bigmap("export", "part.bigmap", "-o", "-").stderr
+    for arguments in (["clusters", "-o", "out.npy"], ["-o", "out.h5ad"]):
+        assert "bigmap resume" in bigmap("export", "part.bigmap", *arguments, status=2).stderr
+
+
 def test_an_export_never_replaces_a_map(bigmap, path):
     copy = bigmap.folder / "map.csv"
     copy.write_bytes(path.read_bytes())
-    assert "is a map" in bigmap("export", copy, "-o", copy, status=2).stderr
+    for source in (copy, path):
+        assert "name" in bigmap("export", source, "-o", copy, status=2).stderr
     assert copy.read_bytes() == path.read_bytes()
 
 

@@ -75,17 +75,6 @@ Sheet on_grid(Run& run, std::string_view name) {
   return sheet;
 }
 
-/// The epochs so far: an unfinished run has room for more.
-Sheet trace(Run& run, std::string_view name) {
-  Sheet sheet = matrix(run, name);
-  const auto values = run.open<double>(name);
-  const auto is_blank = [&](std::size_t row) {
-    return std::ranges::all_of(values[row], [](double value) { return value == 0; });
-  };
-  while (sheet.rows > 0 && is_blank(sheet.rows - 1)) --sheet.rows;
-  return sheet;
-}
-
 Sheet data(Run& run, std::string_view name) {
   const Table table(run);
   if (!table.is_sparse()) return whole_section(run, name, table.names());
@@ -177,7 +166,7 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"kde_precisions", vector, "kde_precisions"},
     {"data", data, "column_names"},
     {"prepared", matrix, "prepared"},
-    {"trace", trace, "trace", by_ptsne},
+    {"trace", matrix, "trace", "; --method none has no epochs"},
     {"merges", matrix, "merges"},
     {"summary", summary, "clusters"},
     {"neighbours", matrix, "neighbours", "; it comes from --method auto"},
