@@ -17,7 +17,7 @@ from conftest import QUICK
 COUNTS = np.random.default_rng(0).poisson(0.8, size=(20, 6)).astype("int32")
 COUNTS[-1] = 0
 CELLS = [f"ACGT{i}-1" for i in range(20)]
-GENES = ["CD3E", "MS4A1", "LYZ", "NKG7", "CD3_prot", "CD19_prot"]
+GENES = ["CD3E", "MS4A1", "IDS", "NKG7", "CD3_prot", "CD19_prot"]
 GENE_IDS = [f"ENSG{i}" for i in range(6)]
 KINDS = ["Gene Expression"] * 4 + ["Antibody Capture"] * 2
 
@@ -96,6 +96,7 @@ def test_features_are_chosen_by_name_or_id(bigmap):
 def test_raw_counts_get_a_warning_unless_they_are_normalised(bigmap):
     write_folder(bigmap.folder / "sample", 3)
     assert "raw counts" in run(bigmap, "sample")
+    assert "named like" not in run(bigmap, "sample")
     assert "raw counts" not in run(bigmap, "sample", "--log-normalize")
 
 

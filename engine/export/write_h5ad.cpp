@@ -80,20 +80,23 @@ Handle add_array(const Handle& parent, const std::string& key, hid_t type, const
   return array;
 }
 
-/// `texts[i]` gives each string.
-template <class Texts>
-void add_texts(const Handle& parent, const std::string& key, hsize_t count, const Texts& texts) {
+void add_texts(const Handle& parent, const std::string& key, hsize_t count,
+               const std::function<std::string(std::size_t)>& text) {
   const Handle type = text_type();
   const Handle array = add_array(parent, key, *type, {count}, nullptr);
   const Handle stored = space_of({count});
   for (hsize_t first = 0, size = 0; first < count; first += size) {
     size = std::min<hsize_t>(count - first, 1 << 16);
     Names block;
-    for (hsize_t i = first; i < first + size; ++i) block.push_back(texts[i]);
+    for (hsize_t i = first; i < first + size; ++i) block.push_back(text(i));
     checked(H5Sselect_hyperslab(*stored, H5S_SELECT_SET, &first, nullptr, &size, nullptr));
     checked(H5Dwrite(*array, *type, *space_of({size}), *stored, H5P_DEFAULT,
                      static_cast<const void*>(pointers_to(block).data())));
   }
+}
+
+void add_texts(const Handle& parent, const std::string& key, const Names& texts) {
+  add_texts(parent, key, texts.size(), [&](std::size_t i) { return texts[i]; });
 }
 
 void add_section(const Handle& parent, const std::string& key, Run& run, std::string_view name,
@@ -109,7 +112,7 @@ void add_categorical(const Handle& frame, const std::string& key,
   const std::int8_t ordered = 0;
   set_attribute(group, "ordered", *boolean_type(), {}, &ordered);
   add_array(group, "codes", H5T_NATIVE_INT32, {codes.size()}, codes.data());
-  add_texts(group, "categories", levels.size(), levels);
+  add_texts(group, "categories", levels);
 }
 
 void describe_frame(const Handle& frame, const Names& columns) {
@@ -128,9 +131,14 @@ void add_values(const Handle& file, Run& run, const Table& table) {
   add_section(matrix, "indptr", run, "data/starts", false);
 }
 
+/// pandas demands this of categories, and an annotation with very many need not have it.
+bool are_distinct(const Names& levels) {
+  return std::set<std::string_view>(levels.begin(), levels.end()).size() == levels.size();
+}
+
 void add_obs(const Handle& file, Run& run, const Table& table) {
   const Handle obs = add_group(file, "obs", "dataframe", "0.2.0");
-  add_texts(obs, "_index", table.rows(), Ids(run));
+  add_texts(obs, "_index", table.rows(), [ids = Ids(run)](std::size_t row) { return ids[row]; });
   Names columns = {"cluster", "basin"};
   for (const std::string& key : columns) {
     const auto codes = run.open<std::int32_t>(key + "s");
@@ -145,8 +153,10 @@ void add_obs(const Handle& file, Run& run, const Table& table) {
     const std::string& key = columns.emplace_back(claim_name(annotation.name, taken));
     if (annotation.is_numeric()) {
       add_array(obs, key, H5T_NATIVE_DOUBLE, {table.rows()}, annotation.numbers.data);
-    } else {
+    } else if (are_distinct(annotation.levels)) {
       add_categorical(obs, key, annotation.codes.all(), annotation.levels);
+    } else {
+      add_texts(obs, key, table.rows(), [&](std::size_t row) { return annotation.text(row); });
     }
   }
   describe_frame(obs, columns);
@@ -154,10 +164,10 @@ void add_obs(const Handle& file, Run& run, const Table& table) {
 
 void add_var(const Handle& file, Run& run, const Table& table) {
   const Handle var = add_group(file, "var", "dataframe", "0.2.0");
-  add_texts(var, "_index", table.columns(), table.names());
+  add_texts(var, "_index", table.names());
   Names columns;
   if (run.has("column_aliases")) {
-    add_texts(var, columns.emplace_back("alias"), table.columns(), run.open_text("column_aliases"));
+    add_texts(var, columns.emplace_back("alias"), run.open_text("column_aliases"));
   }
   if (run.has("mapped_columns")) {
     std::vector<std::int8_t> is_mapped(table.columns());

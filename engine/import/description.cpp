@@ -28,6 +28,7 @@ void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& ma
   if (!others.empty()) run.note("Kept, but not mapped: " + abridged(others));
 
   if (run.reference != nullptr || run.job().options.is_given("columns")) return;
+  if (head.is_expression) return;  // There are genes with such names.
   const auto is_suspect = [](const std::string& name) {
     return is_one_of(name, label_words) || is_one_of(name, index_words) ||
            is_one_of(name, "time timestamp batch");
