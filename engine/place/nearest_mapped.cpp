@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace bigmap {
 namespace {
@@ -11,22 +10,25 @@ constexpr std::size_t cells_searched = 32;
 /// So few rows are searched whole.
 constexpr std::size_t exhaustive_rows = 8192;
 
-/// Adds to a heap of the `count` nearest so far.
+/// Adds to the `count` nearest so far, which are in order. Of equals, the first stays.
 template <class RowOf>
-void keep_nearest(std::vector<Match>& heap, std::size_t count, std::span<const float> squared,
+void keep_nearest(std::vector<Match>& nearest, std::size_t count, std::span<const float> squared,
                   RowOf row_of) {
-  float bound = heap.size() < count ? std::numeric_limits<float>::infinity() : heap[0].first;
-  for (std::size_t i = 0; i < squared.size(); ++i) {
-    if (squared[i] > bound) continue;
-    const Match match{squared[i], row_of(i)};
-    if (heap.size() == count) {
-      if (match > heap[0]) continue;
-      std::ranges::pop_heap(heap);
-      heap.pop_back();
-    }
-    heap.push_back(match);
-    std::ranges::push_heap(heap);
-    if (heap.size() == count) bound = heap[0].first;
+  nearest.reserve(count);
+  std::size_t i = 0;
+  const auto insert = [&] {
+    std::size_t at = nearest.size() - 1;
+    for (; at > 0 && nearest[at - 1].squared > squared[i]; --at) nearest[at] = nearest[at - 1];
+    nearest[at] = {squared[i], row_of(i)};
+  };
+  for (; i < squared.size() && nearest.size() < count; ++i) {
+    nearest.emplace_back();
+    insert();
+  }
+  for (float bound = nearest.back().squared; i < squared.size(); ++i) {
+    if (squared[i] >= bound) continue;
+    insert();
+    bound = nearest.back().squared;
   }
 }
 
@@ -109,7 +111,6 @@ std::vector<std::vector<Match>> NearestMapped::find(Matrix<const float> rows,
                    [&](std::size_t member) { return held[member]; });
     }
   }
-  for (auto& heap : matches) std::ranges::sort_heap(heap);
   return matches;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "cluster/point_tree.hpp"
@@ -9,8 +8,11 @@
 
 namespace bigmap {
 
-/// A squared distance, then the mapped row that is at it.
-using Match = std::pair<float, std::int32_t>;
+/// A mapped row, and its squared distance.
+struct Match {
+  float squared;
+  std::int32_t row;
+};
 
 /// Finds the mapped rows nearest to new ones. The map is its own index: rows that lie together on
 /// it make a cell, and a new row searches the cells whose mean rows are nearest to it.

@@ -39,7 +39,7 @@ Position repulsion(const PointTree& tree, const Position& y) {
   tree.walk([&](std::size_t index, const PointTree::Node& node) {
     const Position gap = minus(at, node.centre);
     const float squared = squared_length(gap);
-    if (squared_length(minus(node.high, node.low)) * area < 0.7F * (1 + squared * area)) {
+    if (squared_length(minus(node.high, node.low)) * area < 1 + squared * area) {
       add(gap, squared, node.size());
       return false;
     }
@@ -79,10 +79,11 @@ Position fit_alone(const std::vector<Match>& matches, Matrix<const float> map,
 
   Position y = median(anchors);
   Position push{};
-  for (int step = 0; step < 32; ++step) {
-    if (step % 8 == 0 && step > 0) push = repulsion(tree, y);  // It changes slowly.
+  for (int step = 0; step < 30; ++step) {
+    if (step % 10 == 0 && step > 0) push = repulsion(tree, y);  // It changes slowly.
     Position force = push;
-    float stiffness = 0;
+    // Attraction fades with distance, so an undamped push could throw the row ever farther.
+    float stiffness = std::sqrt(squared_length(push));
     for (std::size_t j = 0; j < anchors.size(); ++j) {
       const Position gap = minus(anchors[j], y);
       const float pull = exaggeration * p[j] / (1 + squared_length(gap));

@@ -106,9 +106,6 @@ void prepare(Run& run) {
   const Options& options = fitted.options();
   const std::string kind = options.text("input-kind");
   if (run.reference != nullptr) {
-    if (kind != "rows") {
-      refuse("new rows can only be placed on a map of rows, not one of --input-kind {}", kind);
-    }
     store_means(run, fitted);
     check_rows(run, first_steps(run, fitted), options);
   } else if (kind == "graph") {
