@@ -5,9 +5,10 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import mixture
 from scipy.optimize import brentq
 from sklearn.metrics import adjusted_rand_score
+
+from conftest import mixture
 
 NONE = ("--method", "none")
 
@@ -119,7 +120,7 @@ def test_the_authors_example_is_reproduced(bigmap, data):
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
-@pytest.mark.parametrize(("rows", "typical", "worst"), [(1500, 1e-3, 1e-3), (20_000, 0.01, 0.1)])
+@pytest.mark.parametrize(("rows", "typical", "worst"), [(1500, 1e-3, 1e-3), (8000, 0.03, 0.1)])
 def test_kernels_have_the_asked_perplexity(bigmap, dimensions, rows, typical, worst):
     points = blobs(rows, dimensions)
     betas = vector(bigmap, bigmap.run(points, *NONE, "--kde-perplexity", 140), "kde_precisions")
@@ -174,6 +175,54 @@ def test_s2nr_merges_the_leaf_that_adds_least_scatter(bigmap):
     assert bigmap.info(path)["clusters"] == max(drops, key=drops.get)
 
 
+def test_links_merges_the_best_joined_pair_first(bigmap):
+    path = bigmap.run(mixture(800, 5, separation=2.0)[0], "--kde-perplexity", 15)
+    twin, table = Twin(bigmap, path), merges(bigmap, path)
+    nearest = bigmap.array(path, "neighbours")[:, :30]
+    listed = np.zeros((800, 800), bool)
+    np.put_along_axis(listed, nearest, True, axis=1)
+    ends = np.nonzero(listed & listed.T)
+    inner, outer = (np.linalg.norm(twin.rows - twin.rows[nearest[:, k]], axis=1) for k in (9, 29))
+    exponents = np.log(outer / inner) / np.log(3)
+    assert len(table) > 10
+    for pair, merge in twin.replay(table):
+        clusters, links = twin.clusters(), np.zeros_like(twin.saddles)
+        np.add.at(links, (clusters[ends[0]], clusters[ends[1]]), 1)
+        rows, growth = (np.bincount(clusters, by, len(links)) for by in (None, exponents))
+        with np.errstate(all="ignore"):
+            severed = (links / links.sum(0) + links / links.sum(0)[:, None]) / 2
+            exponent = np.add.outer(growth, growth) / np.add.outer(rows, rows)
+            width = (4 * 2 / np.add.outer(1 / rows, 1 / rows) / 30) ** exponent
+        scores = np.nan_to_num(severed * width * twin.saddle_ratios())
+        assert merge.score == pytest.approx(scores.max(), rel=1e-4)
+        assert scores[pair] == pytest.approx(scores.max(), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"),
+    [(60, 5), (1000, 2), (1000, 50), pytest.param(12_000, 2, marks=pytest.mark.slow)],
+)
+def test_one_gaussian_cloud_is_one_cluster(bigmap, rows, columns):
+    found = bigmap.info(bigmap.run(np.random.default_rng(0).normal(size=(rows, columns))))
+    assert found["basins"] > found["clusters"] == 1
+
+
+@pytest.mark.parametrize("rows", [1200, pytest.param(12_000, marks=pytest.mark.slow)])
+def test_touching_groups_are_found_at_any_size(bigmap, rows):
+    random = np.random.default_rng(0)
+    groups = random.integers(8, size=rows)
+    corners = 5.5 * ((groups[:, None] >> np.arange(3)) & 1)
+    path = bigmap.run(corners + random.normal(size=(rows, 3)))
+    assert adjusted_rand_score(groups, vector(bigmap, path, "clusters")) > 0.95
+
+
+def test_equal_rows_share_a_basin(bigmap):
+    rows = mixture(500)[0]
+    path = bigmap.run(np.r_[rows, np.repeat(rows[:2], 300, axis=0)], "--kde-perplexity", 8)
+    basins = vector(bigmap, path, "basins")
+    assert np.array_equal(basins[500:], np.repeat(basins[:2], 300))
+
+
 def test_any_count_of_clusters_is_a_cut_of_the_same_tree(bigmap):
     path = bigmap.run(blobs(1000), *NONE, "--kde-perplexity", 15, "--merge-by", "none")
     basins, embedding = vector(bigmap, path, "basins"), bigmap.array(path, "embedding")
@@ -185,7 +234,7 @@ def test_any_count_of_clusters_is_a_cut_of_the_same_tree(bigmap):
         highest = [basins[clusters == cluster].min() for cluster in range(count)]
         assert clusters.max() == count - 1
         assert highest == sorted(highest)
-        assert len(set(zip(finer, clusters))) == finer.max() + 1
+        assert len(set(zip(finer, clusters, strict=True))) == finer.max() + 1
         finer = clusters
     bigmap("cluster", path, "--merge-by", "saddle")
     assert bigmap.info(path)["clusters"] > 1

@@ -32,7 +32,7 @@ std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold
 std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
   Options& options = run.options();
   const std::string rule = options.text("merge-by");
-  if (rule == "links") options.settle("merge-threshold", 0.055);
+  if (rule == "links") options.settle("merge-threshold", 0.05);
   if (rule == "saddle") options.settle("merge-threshold", 0.7);
   if (!options.text("merge-threshold").empty()) {
     return count_at_threshold(merges, most, options.real("merge-threshold"));

@@ -29,10 +29,10 @@ double links_score(const Landscape& land, Index a, Index b) {
   const Cluster& other = land.clusters[b];
   const double links = one.borders.at(b).links;
   if (links == 0) return 0;
-  const double severed = links / std::min(one.link_ends, other.link_ends);
+  const double severed = (links / one.link_ends + links / other.link_ends) / 2;
   const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
-  const double width = std::pow(std::min(one.rows, other.rows) / land.link_rank, exponent);
-  return severed * width * saddle_score(land, a, b);
+  const double rows = 2 / (1 / one.rows + 1 / other.rows);
+  return severed * std::pow(4 * rows / land.link_rank, exponent) * saddle_score(land, a, b);
 }
 
 /// The neighbour across the highest saddle, or -1.

@@ -9,7 +9,8 @@ void settle_clustering(Run& run) {
   Options& options = run.options();
   const double rows = run.catalogue().real("rows");
   const std::string method = options.text("method");
-  const bool flat = options.integer("dimensions") == 2;
+  const bool flat =
+      (method == "none" ? run.catalogue().count("columns") : options.integer("dimensions")) != 3;
 
   options.settle("kde-perplexity", std::max(2.0, std::round(std::sqrt(rows))));
   options.require("kde-perplexity", 1, rows - 1, "because a kernel spans the other rows");
