@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "embed/tune.hpp"
 #include "kernels/step.hpp"
 #include "plan/stages.hpp"
 
@@ -94,7 +93,6 @@ void weigh_affinities(Run& run) {
   const auto order = run.create<std::int32_t>("affinities/order", points);
   const auto rates = run.create<float>("affinities/rates", groups * lanes);
   const auto starts = run.create<std::uint64_t>("affinities/starts", groups + 1);
-  const double cap = tune("MASS", 2);
   run.blocks(points, sorted_run, {point_at, place_of, order, rates}, [&](auto first, auto last) {
     const auto some = point_at.slice(first, last).all();
     std::iota(some.begin(), some.end(), first);
@@ -104,7 +102,7 @@ void weigh_affinities(Run& run) {
       place_of(point_at(place)) = static_cast<std::int32_t>(place);
       order(place) = rows(point_at(place));
       // A point that very many others hold on to would overshoot at the common rate.
-      rates(place) = std::min<float>(1, cap / totals(point_at(place), 1));
+      rates(place) = std::min(1.0F, 2 / totals(point_at(place), 1));
     }
   });
   run.once([&] {

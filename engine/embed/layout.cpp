@@ -16,7 +16,7 @@ namespace bigmap {
 namespace {
 
 /// Under auto there is no pass over all pairs: β is fitted within each partial, to this.
-constexpr double partial_perplexity = 30;
+constexpr double partial_perplexity = 20;
 /// Pair steps that a worker takes between two words from the master: a quarter of a second.
 constexpr std::size_t pair_steps_in_batch = 600'000'000;
 

@@ -9,7 +9,7 @@ namespace bigmap {
 namespace {
 
 /// The kernel is 1 wide, so a finer mesh than this gains little.
-const double useful_spacing = tune("H", 0.4);
+constexpr double useful_spacing = 0.5;
 /// Variances in nodes²: of a spline going in and one coming out, and of those with the blur.
 constexpr double sharp_variance = 2.0 / 3;
 constexpr double blurred_variance = sharp_variance + 2 * (blur_taps[1] + 4 * blur_taps[0]);
@@ -83,7 +83,7 @@ std::vector<Mesh> placed(std::vector<Mesh> meshes, float* values) {
 }  // namespace
 
 std::size_t mesh_budget(std::size_t points, std::size_t dimensions) {
-  const std::size_t each = dimensions == 2 ? tune("B2", 8) : tune("B3", 24);
+  const std::size_t each = dimensions == 2 ? 8 : tune("B3", 24);
   return std::min<std::size_t>(each * points + 65536, 1 << 26);
 }
 

@@ -5,20 +5,18 @@
 #include "embed/partial.hpp"
 #include "embed/repulsion.hpp"
 #include "embed/trace.hpp"
-#include "embed/tune.hpp"
 #include "kernels/buffer.hpp"
 #include "plan/stages.hpp"
 
 namespace bigmap {
 namespace {
 
-const std::size_t exaggerated_steps = tune("XS", 80);
-const float momentum = tune("M", 0.8);
-const float late_momentum = tune("M2", 0.8);
-const float longest_move = tune("CAP", 5);
-const float rate = tune("LR", 1);
+constexpr std::size_t exaggerated_steps = 60;
+constexpr float early_momentum = 0.8F;
+constexpr float late_momentum = 0.9F;
+constexpr float longest_move = 5;
 /// The pull towards the layout, without which refining forgets how the groups lay.
-const double tether = tune("L", 0.005);
+constexpr double tether = 0.009;
 constexpr std::size_t steps_in_trace_row = 25;
 /// Points times steps between two words from the master.
 constexpr std::size_t work_in_epoch = 1'500'000;
@@ -87,8 +85,8 @@ double set_anchor(Run& run, const Descent& descent) {
 }
 
 /// Takes one step, and returns the cross-entropy before it if `with_cost`.
-double step(Run& run, const Descent& descent, Repulsion& repulsion, float exaggeration,
-            bool with_cost) {
+double step(Run& run, const Descent& descent, Repulsion& repulsion, bool early, bool with_cost) {
+  const auto exaggeration = static_cast<float>(early ? run.options().real("exaggeration") : 1);
   const std::size_t dimensions = descent.positions.rows, padded = descent.positions.columns;
   const auto n = static_cast<double>(descent.points);
   const Spread whole = descent.whole();
@@ -114,8 +112,8 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, float exagge
                   .tether = static_cast<float>(tether / map.deviation),
                   .stretch = static_cast<float>(map.deviation),
                   .centre = map.centre,
-                  .rate = rate / exaggeration,
-                  .momentum = exaggeration > 1 ? momentum : late_momentum,
+                  .rate = 1 / exaggeration,
+                  .momentum = early ? early_momentum : late_momentum,
                   .longest = longest_move};
   run.blocks(padded, points_in_block,
              {descent.positions, descent.velocity, descent.gains, descent.spreads, descent.costs},
@@ -169,7 +167,7 @@ void refine(Run& run) {
                         .codes = run.share<std::int32_t>(dimensions - 1, padded),
                         .spreads = run.share<Spread>(blocks),
                         .costs = run.share<double>(blocks)};
-  const auto deviation = static_cast<float>(set_anchor(run, descent) * tune("S", 1));
+  const auto deviation = static_cast<float>(set_anchor(run, descent));
   std::size_t done = run.catalogue().count("refine_steps");
   if (done == 0) {
     run.once([&] {
@@ -187,12 +185,11 @@ void refine(Run& run) {
     store_embedding(run, descent);
   };
   const std::size_t steps = run.options().integer("steps");
-  const auto exaggeration = static_cast<float>(run.options().real("exaggeration"));
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
   while (done < steps) {
     const bool traced = ++done % steps_in_trace_row == 0;
     const double entropy =
-        step(run, descent, repulsion, done <= exaggerated_steps ? exaggeration : 1, traced);
+        step(run, descent, repulsion, done <= exaggerated_steps, traced);
     if (traced) {
       trace.add(std::array{normalised_cost(entropy, points)},
                 std::array{diagonal(descent.whole(), dimensions)});

@@ -51,12 +51,12 @@ double settle_auto(Options& options, double rows) {
   options.settle("neighbours", std::min(most, std::ceil(options.real("perplexity") * 5 / 3)));
   options.require("neighbours", std::ceil(options.real("perplexity")), most,
                   because + " and that --perplexity");
-  options.settle("steps", 750);
+  options.settle("steps", 550);
   options.settle("exaggeration", 4);
   options.settle("epochs", 12);
   options.settle("iterations", 16);
   options.settle("momentum", 0.5);
-  return settle_chunks(options, rows, 1, 496);
+  return settle_chunks(options, rows, 1, 330);
 }
 
 void warn_of_unused(Run& run, std::string_view method) {

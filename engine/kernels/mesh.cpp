@@ -1,6 +1,7 @@
 #include "kernels/mesh.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels/targets.hpp"
 #undef HWY_TARGET_INCLUDE
@@ -102,22 +103,24 @@ void scatter(const Mesh& mesh, const Frame& frame, std::size_t top, std::size_t 
   }
 }
 
+/// The 4 nodes of each line that a vector of points touches, line after line and point after point.
+template <std::size_t D>
+using Patches = float[D == 2 ? 4 : 16][width][4];
+
 /// The spline's value over the last `Depth` axes, then its derivative along each of them.
 template <std::size_t Depth>
-HWY_INLINE void interpolate(const float* values, Integers corner, const Spline* splines,
-                            const std::size_t* strides, Floats* result) {
-  if constexpr (Depth == 0) {
-    result[0] = GatherIndex(df, values, corner);
-  } else {
-    BIGMAP_UNROLLED for (std::size_t k = 0; k <= Depth; ++k) result[k] = all(0);
-    BIGMAP_UNROLLED for (std::size_t node = 0; node < 4; ++node) {
-      Floats inner[Depth];
-      interpolate<Depth - 1>(values + node * strides[0], corner, splines + 1, strides + 1, inner);
-      result[0] = MulAdd(splines->weight[node], inner[0], result[0]);
-      result[1] = MulAdd(splines->slope[node], inner[0], result[1]);
-      BIGMAP_UNROLLED for (std::size_t k = 1; k < Depth; ++k) {
-        result[k + 1] = MulAdd(splines->weight[node], inner[k], result[k + 1]);
-      }
+HWY_INLINE void interpolate(const float (*lines)[width][4], const Spline* splines, Floats* result) {
+  Floats inner[4][Depth];
+  if constexpr (Depth == 1) {
+    LoadInterleaved4(df, &lines[0][0][0], inner[0][0], inner[1][0], inner[2][0], inner[3][0]);
+  }
+  BIGMAP_UNROLLED for (std::size_t k = 0; k <= Depth; ++k) result[k] = all(0);
+  BIGMAP_UNROLLED for (std::size_t node = 0; node < 4; ++node) {
+    if constexpr (Depth > 1) interpolate<Depth - 1>(lines + node * (Depth == 3 ? 4 : 1), splines + 1, inner[node]);
+    result[0] = MulAdd(splines->weight[node], inner[node][0], result[0]);
+    result[1] = MulAdd(splines->slope[node], inner[node][0], result[1]);
+    BIGMAP_UNROLLED for (std::size_t k = 1; k < Depth; ++k) {
+      result[k + 1] = MulAdd(splines->weight[node], inner[node][k], result[k + 1]);
     }
   }
 }
@@ -126,6 +129,7 @@ template <std::size_t D>
 double gather(const Mesh& mesh, const Frame& frame, Matrix<const float> positions,
               std::size_t first, std::size_t last, Matrix<float> forces) {
   const std::size_t strides[3] = {mesh.slice(), D == 3 ? mesh.line() : 1, 1};
+  const float* const values = mesh.values;
   Floats total = all(0);
   for (std::size_t i = first; i < last; i += width) {
     Spline splines[D];
@@ -134,8 +138,18 @@ double gather(const Mesh& mesh, const Frame& frame, Matrix<const float> position
       splines[a] = spline_at(load(&positions(a, i)), mesh, frame, a);
       corner = corner + splines[a].first * Set(di, static_cast<std::int32_t>(strides[a]));
     }
+    HWY_ALIGN std::int32_t corners[width];
+    Store(corner, di, corners);
+    HWY_ALIGN Patches<D> patches;
+    for (std::size_t lane = 0; lane < width; ++lane) {
+      const float* const start = values + corners[lane];
+      BIGMAP_UNROLLED for (std::size_t line = 0; line < std::extent_v<Patches<D>>; ++line) {
+        const std::size_t offset = D == 2 ? line * strides[0] : line / 4 * strides[0] + line % 4 * strides[1];
+        std::memcpy(patches[line][lane], start + offset, sizeof patches[line][lane]);
+      }
+    }
     Floats result[D + 1];
-    interpolate<D>(mesh.values, corner, splines, strides, result);
+    interpolate<D>(patches, splines, result);
     total = total + IfThenElseZero(FirstN(df, std::min(width, last - i)), result[0]);
     BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
       store(result[a + 1] * all(-0.5F / frame.spacing), &forces(a, i));

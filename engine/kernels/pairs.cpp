@@ -16,11 +16,24 @@ HWY_BEFORE_NAMESPACE();
 namespace bigmap::HWY_NAMESPACE {
 
 void AddTransposed(const Triangle& p, std::size_t first, Matrix<const float> conditional) {
-  const Integers down = Iota(di, 0) * Set(di, static_cast<std::int32_t>(conditional.columns));
-  for (std::size_t i = 0; i < first + lanes; ++i) {
-    for (std::size_t j = 0; j < lanes; j += width) {
-      float* target = p.row(i) + first + j;
-      store(load(target) + GatherIndex(df, &conditional(j, i), down), target);
+  // Interleaving the four quarters of a tile, twice over, transposes it.
+  HWY_ALIGN float tiles[2][lanes * lanes];
+  for (std::size_t i = 0; i < first + lanes; i += lanes) {
+    for (std::size_t row = 0; row < lanes / 4; ++row) {
+      for (std::size_t at = 0; at < lanes; at += width) {
+        const auto part = [&](std::size_t quarter) HWY_ATTR { return load(&conditional(4 * quarter + row, i + at)); };
+        StoreInterleaved4(part(0), part(1), part(2), part(3), df, &tiles[0][4 * (row * lanes + at)]);
+      }
+    }
+    for (std::size_t at = 0; at < 4 * lanes; at += width) {
+      const auto part = [&](std::size_t quarter) HWY_ATTR { return load(&tiles[0][4 * lanes * quarter + at]); };
+      StoreInterleaved4(part(0), part(1), part(2), part(3), df, &tiles[1][4 * at]);
+    }
+    for (std::size_t row = 0; row < lanes; ++row) {
+      float* const target = p.row(i + row) + first;
+      for (std::size_t at = 0; at < lanes; at += width) {
+        store(load(target + at) + load(&tiles[1][row * lanes + at]), target + at);
+      }
     }
   }
 }

@@ -55,40 +55,61 @@ HWY_INLINE void decode(Fetch fetch, Floats (&position)[D]) {
   if constexpr (D == 3) position[2] = ConvertTo(df, fetch(1));
 }
 
+/// Scalar loads beat gather instructions threefold wherever microcode guards those, and match them
+/// elsewhere.
+HWY_INLINE void fetch_ends(const std::uint32_t* edges, std::size_t count, std::uint32_t end_mask,
+                           const std::int32_t* codes, std::int32_t* fetched) {
+  for (std::size_t at = 0; at < count; at += width) {
+    __builtin_prefetch(edges + at + 64 * lanes);
+    Store(BitCast(di, And(LoadU(du, edges + at), Set(du, end_mask))), di, fetched + at);
+  }
+  // Being volatile keeps the compiler from assembling vectors, which is slower.
+  for (volatile std::int32_t* some = fetched; some < fetched + count; some += lanes) {
+    BIGMAP_UNROLLED for (std::size_t lane = 0; lane < lanes; ++lane) some[lane] = codes[static_cast<std::uint32_t>(some[lane])];
+  }
+}
+
 template <std::size_t D, bool with_cost>
 double pull(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
             Matrix<float> attraction) {
   // Distances stay in units of the code, in which 1 is this.
   const float one = 1 / (coded.unit * coded.unit), weight_unit = p.code.unit * p.code.unit;
   const Matrix<std::int32_t> codes = coded.codes;
-  const Integers end_mask = Set(di, static_cast<std::int32_t>(p.code.end_mask()));
   const auto end_bits = Set(du, p.code.end_bits);
+  constexpr std::size_t batch = 128 * lanes;
+  HWY_ALIGN std::int32_t fetched[D - 1][batch];
   double cost = 0;
-  for (std::size_t i = first; i < last; i += width) {
-    Floats own[D], other[D], total[D], logs = all(0);
-    decode([&](std::size_t row) HWY_ATTR { return LoadU(di, &codes(row, i)); }, own);
-    BIGMAP_UNROLLED for (Floats& axis : total) axis = all(0);
-    const std::uint32_t* const end = p.edges.data + p.starts[i / lanes + 1] * lanes;
-    for (const auto* at = p.edges.data + p.starts[i / lanes] * lanes; at < end; at += lanes) {
-      __builtin_prefetch(at + 32 * lanes);
-      const auto edges = LoadU(du, at + i % lanes);
-      const Integers ends = And(BitCast(di, edges), end_mask);
-      decode([&](std::size_t row) HWY_ATTR { return GatherIndex(di, &codes(row), ends); }, other);
-      Floats gap[D], spread = all(one);
-      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
-        gap[a] = own[a] - other[a];
-        spread = MulAdd(gap[a], gap[a], spread);
+  std::ranges::fill(attraction.all(), 0);
+  for (std::size_t group = first; group < last; group += lanes) {
+    const auto all_edges = p.edges.slice(p.starts[group / lanes], p.starts[group / lanes + 1]).all();
+    for (std::size_t done = 0; done < all_edges.size(); done += batch) {
+      const auto edges = all_edges.subspan(done, std::min(batch, all_edges.size() - done));
+      for (std::size_t row = 0; row < D - 1; ++row) {
+        fetch_ends(edges.data(), edges.size(), p.code.end_mask(), &codes(row), fetched[row]);
       }
-      const Floats root = ConvertTo(df, BitCast(di, edges >> end_bits));
-      const Floats force = root * root * ApproximateReciprocal(spread);
-      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] =
-          MulAdd(force, gap[a], total[a]);
-      if constexpr (with_cost) logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
+      for (std::size_t i = group; i < group + lanes; i += width) {
+        Floats own[D], other[D], total[D], logs = all(0);
+        decode([&](std::size_t row) HWY_ATTR { return LoadU(di, &codes(row, i)); }, own);
+        BIGMAP_UNROLLED for (Floats& axis : total) axis = all(0);
+        for (std::size_t at = i - group; at < edges.size(); at += lanes) {
+          decode([&](std::size_t row) HWY_ATTR { return Load(di, &fetched[row][at]); }, other);
+          Floats gap[D], spread = all(one);
+          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+            gap[a] = own[a] - other[a];
+            spread = MulAdd(gap[a], gap[a], spread);
+          }
+          const Floats root = ConvertTo(df, BitCast(di, LoadU(du, &edges[at]) >> end_bits));
+          const Floats force = root * root * ApproximateReciprocal(spread);
+          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] = MulAdd(force, gap[a], total[a]);
+          if constexpr (with_cost) logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
+        }
+        BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+          float* const to = &attraction(a, i - first);
+          store(MulAdd(total[a], all(weight_unit / coded.unit), load(to)), to);
+        }
+        if constexpr (with_cost) cost += sum(logs) * weight_unit;
+      }
     }
-    BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
-      store(total[a] * all(weight_unit / coded.unit), &attraction(a, i - first));
-    }
-    if constexpr (with_cost) cost += sum(logs) * weight_unit;
   }
   return cost;
 }

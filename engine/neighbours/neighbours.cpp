@@ -4,7 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "embed/tune.hpp"
 #include "kernels/edge.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/search.hpp"
@@ -14,7 +13,7 @@ namespace bigmap {
 namespace {
 
 /// The share of a row's attraction that goes to its wider neighbourhood.
-const float mid_share = tune("MID", 0.12);
+constexpr float mid_share = 0.14F;
 
 /// Writes a row's near edges, nearest first, then its mid edges, then the bits of its β.
 void weigh(const Found& found, std::size_t query, double perplexity, EdgeCode code,

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "embed/tune.hpp"
 #include "kernels/buffer.hpp"
 
 namespace bigmap {
@@ -12,13 +11,13 @@ namespace {
 
 constexpr std::size_t most_exact_rows = 4096;
 /// A row chooses its cells from this many times as many, those nearest to its own.
-const std::size_t choice = tune("CH", 8);
+constexpr std::size_t choice = 8;
 constexpr std::size_t queries_at_once = 8;
 
 /// In more data a row's neighbours are scattered over more cells.
 std::size_t probes_for(std::size_t rows, std::size_t neighbours) {
   const double doublings = std::log2(std::max(1.0, static_cast<double>(rows) / most_exact_rows));
-  return static_cast<std::size_t>(tune("P0", 8) + tune("P", 3) * doublings) +
+  return static_cast<std::size_t>(6 + 3 * doublings) +
          10 * neighbours / Cells::usual_size;
 }
 
@@ -28,7 +27,7 @@ Search::Search(Run& run, std::size_t neighbours)
     : space_(run),
       neighbours_(neighbours),
       mid_stride_(std::max<std::size_t>(
-          1, std::min<std::size_t>(neighbours * tune("ST", 16) / 30, space_.rows() / 48))),
+          1, std::min(neighbours * 16 / 30, space_.rows() / 48))),
       probes_(probes_for(space_.rows(), neighbours)) {
   if (!space_.is_matrix && run.options().text("input-kind") == "graph") graph_.emplace(run);
   if (space_.is_matrix || graph_ || space_.rows() <= most_exact_rows) {

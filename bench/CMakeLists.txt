@@ -1,0 +1,5 @@
+find_package(benchmark REQUIRED)
+add_executable(bench-kernels cell_to_cell.cpp kernels.cpp)
+target_include_directories(bench-kernels PRIVATE ${PROJECT_SOURCE_DIR}/tests/engine)
+target_link_libraries(bench-kernels PRIVATE compute benchmark::benchmark_main)
+set_source_files_properties(cell_to_cell.cpp PROPERTIES COMPILE_OPTIONS -O3)

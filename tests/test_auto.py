@@ -1,0 +1,102 @@
+"""The default method."""
+
+import gzip
+
+import numpy as np
+import pytest
+from conftest import mixture
+from scipy.spatial.distance import cdist, pdist, squareform
+from yardstick import accuracy, nearest, overlap, perplexities, recall
+
+ARRAYS = "embedding layers neighbours precisions trace density basins merges clusters".split()
+
+
+def exported(bigmap, path):
+    return {name: bigmap.array(path, name).tobytes() for name in ARRAYS}
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_optimising_turns_a_poor_map_into_a_good_one(bigmap, dimensions):
+    rows, labels = mixture(2000, columns=5, groups=8)
+    options = ("--init", "random", "--dimensions", dimensions)
+    control = bigmap.run(rows, *options, "--epochs", 1, "--iterations", 1, "--steps", 1)
+    points = bigmap.array(control, "embedding")
+    assert accuracy(points, labels) < 0.6
+    assert recall(rows, points) < 0.1
+
+    points = bigmap.array(bigmap.run(rows, *options), "embedding")
+    assert accuracy(points, labels) > 0.98
+    assert recall(rows, points) > 0.55
+
+
+def test_a_small_table_has_exact_neighbours_and_their_precisions(bigmap):
+    rows = mixture(600)[0]
+    path = bigmap.run(rows, "--perplexity", 12, "--steps", 1)
+    found = bigmap.array(path, "neighbours")
+    assert np.array_equal(found, nearest(rows, 20))
+    squared = np.take_along_axis(cdist(rows, rows, "sqeuclidean"), found, axis=1)
+    assert perplexities(squared, bigmap.array(path, "precisions")) == pytest.approx(12, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ours", "scipys"),
+    [("euclidean",) * 2, ("cosine",) * 2, ("correlation",) * 2, ("manhattan", "cityblock")],
+)
+def test_approximate_neighbours_are_nearly_the_exact_ones(bigmap, ours, scipys):
+    rows = mixture(9000, columns=10, groups=3, separation=2)[0]
+    found = bigmap.array(bigmap.run(rows, "--metric", ours, "--epochs", 1, "--steps", 1), "neighbours")
+    queries = np.arange(0, len(rows), 40)
+    assert overlap(found[queries], nearest(rows, 30, scipys, queries)) > 0.93
+    assert not (found == np.arange(len(rows))[:, None]).any()
+
+
+def test_distances_map_as_well_as_their_rows(bigmap):
+    rows = mixture(700)[0]
+    expected = recall(rows, bigmap.array(bigmap.run(rows), "embedding"))
+    path = bigmap.run(squareform(pdist(rows)), "--input-kind", "distances")
+    assert recall(rows, bigmap.array(path, "embedding")) > expected - 0.03
+
+
+def test_workers_memory_and_split_steps_do_not_change_a_bit(bigmap):
+    rows = mixture(9000)[0]
+    expected = exported(bigmap, bigmap.run(rows, "--epochs", 2, "--steps", 90, "--workers", 1))
+    crowded = ("--workers", 5, "--memory", "388M")  # Too little for any large array.
+    assert exported(bigmap, bigmap.run(rows, "--epochs", 2, "--steps", 90, *crowded)) == expected
+    path = bigmap.run(rows, "--epochs", 2, "--steps", 53, "--workers", 2)
+    bigmap("resume", path, "--steps", 37)
+    assert exported(bigmap, path) == expected
+
+
+def test_the_seed_changes_the_map(bigmap):
+    rows = mixture(700)[0]
+    first, second = (bigmap.array(bigmap.run(rows, "--seed", s), "embedding") for s in (1, 2))
+    assert not np.array_equal(first, second)
+
+
+@pytest.mark.parametrize("method", ["auto", "ptsne"])
+@pytest.mark.parametrize("count", [4, 5, 9, 33])
+def test_a_handful_of_rows_keep_their_two_groups_apart(bigmap, method, count):
+    sides = np.arange(count) % 2
+    rows = np.random.default_rng(count).normal(size=(count, 3)) + 50 * sides[:, None]
+    points = bigmap.array(bigmap.run(rows, "--method", method), "embedding")
+    assert np.abs(points).max() < 1000
+    assert np.array_equal(sides[nearest(points, 1)[:, 0]], sides)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [(("--perplexity", 100), "from 1 to 99"), (("--perplexity", 20, "--neighbours", 10), "from 20 to 99")],
+)
+def test_settings_that_cannot_work_are_refused_with_their_range(bigmap, options, expected):
+    np.save(bigmap.folder / "rows.npy", mixture(100)[0])
+    assert expected in bigmap.refused("rows.npy", *options)
+
+
+@pytest.mark.slow
+def test_handwritten_digits_come_apart(bigmap, data):
+    path = bigmap.run(data / "mnist/t10k-images-idx3-ubyte.gz")
+    with gzip.open(data / "mnist/t10k-labels-idx1-ubyte.gz") as file:
+        labels = np.frombuffer(file.read(), np.uint8, offset=8)
+    points = bigmap.array(path, "embedding")
+    assert accuracy(points, labels) > 0.94
+    assert recall(bigmap.array(path, "prepared"), points) > 0.47
