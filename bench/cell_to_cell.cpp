@@ -41,14 +41,18 @@ const auto in_parent = [] {
   return table;
 }();
 
-float dot(const Cell& a, const Cell& b) { return std::inner_product(a.begin(), a.begin() + 9, b.begin(), 0.0F); }
+float dot(const Cell& a, const Cell& b) {
+  return std::inner_product(a.begin(), a.begin() + 9, b.begin(), 0.0F);
+}
 
 /// Adds the fields of the cells that are apart from each cell, but whose parents touch its parent.
-[[gnu::target_clones("avx512f", "fma", "default")]] void translate(
-    int cells, float side, const std::vector<Cell>& charges, std::vector<Field>& fields) {
+[[gnu::target_clones("avx512f", "fma", "default")]] void translate(int cells, float side,
+                                                                   const std::vector<Cell>& charges,
+                                                                   std::vector<Field>& fields) {
   std::vector<Field> kernel(49 * 9);
   for (int k = 0; k < 49 * 9 * 9; ++k) {
-    const int offset = k / 81, from = k / 9 % 9, to = k % 9, right = offset / 7 - 3, down = offset % 7 - 3;
+    const int offset = k / 81, from = k / 9 % 9, to = k % 9, right = offset / 7 - 3,
+              down = offset % 7 - 3;
     const float x = side * ((nodes[to / 3] - nodes[from / 3]) / 2 - static_cast<float>(right));
     const float y = side * ((nodes[to % 3] - nodes[from % 3]) / 2 - static_cast<float>(down));
     const float w = 1 / (1 + x * x + y * y);
@@ -66,7 +70,8 @@ float dot(const Cell& a, const Cell& b) { return std::inner_product(a.begin(), a
         for (int from = 0; from < 9; ++from) {
           const Field& unit = kernel[((a - i + 3) * 7 + b - j + 3) * 9 + from];
           const float charge = charges[a * cells + b][from];
-          for (int to = 0; to < 16; ++to) total.x[to] += charge * unit.x[to], total.y[to] += charge * unit.y[to];
+          for (int to = 0; to < 16; ++to)
+            total.x[to] += charge * unit.x[to], total.y[to] += charge * unit.y[to];
         }
       }
     }
@@ -75,13 +80,15 @@ float dot(const Cell& a, const Cell& b) { return std::inner_product(a.begin(), a
 }
 
 /// Adds the exact forces of `count` sources to one vector of targets.
-[[gnu::target_clones("avx512f", "fma", "default")]] void meet(const float* x, const float* y, std::size_t count,
+[[gnu::target_clones("avx512f", "fma", "default")]] void meet(const float* x, const float* y,
+                                                              std::size_t count,
                                                               const Field& targets, Field& forces) {
   Field total = forces;
   for (std::size_t j = 0; j < count; ++j) {
 #pragma GCC unroll 1
     for (int k = 0; k < 16; ++k) {
-      const float dx = targets.x[k] - x[j], dy = targets.y[k] - y[j], spread = 1 + dx * dx + dy * dy;
+      const float dx = targets.x[k] - x[j], dy = targets.y[k] - y[j],
+                  spread = 1 + dx * dx + dy * dy;
       const float ww = 1 / (spread * spread);
       total.x[k] += ww * dx;
       total.y[k] += ww * dy;
@@ -95,12 +102,15 @@ std::vector<Field> far_fields(int cells, float side, const std::vector<Cell>& ch
   std::vector<Field> fields(charges.size());
   if (cells < 4) return fields;
   const auto parent = [&](int cell) { return cell / cells / 2 * (cells / 2) + cell % cells / 2; };
-  const auto& weights = [&](int cell) -> auto& { return in_parent[cell / cells % 2 * 2 + cell % 2]; };
+  const auto& weights = [&](int cell) -> auto& {
+    return in_parent[cell / cells % 2 * 2 + cell % 2];
+  };
   std::vector<Cell> parents(charges.size() / 4);
   for (int cell = 0; cell < cells * cells; ++cell) {
     if (charges[cell][15] == 0) continue;
     Cell& sum = parents[parent(cell)];
-    for (int k = 0; k < 9 * 16; ++k) sum[k % 16] += charges[cell][k / 16] * weights(cell)[k / 16][k % 16];
+    for (int k = 0; k < 9 * 16; ++k)
+      sum[k % 16] += charges[cell][k / 16] * weights(cell)[k / 16][k % 16];
     sum[15] += charges[cell][15];
   }
   const std::vector<Field> above = far_fields(cells / 2, 2 * side, parents);
@@ -120,13 +130,17 @@ void repel_cell_to_cell(Matrix<const float> positions, std::size_t points, int d
                         Matrix<float> forces) {
   const Spread map = spread_of(positions, points, 0, points);
   const int cells = 1 << depth;
-  const float side = 1.001F * std::max(map.high[0] - map.low[0], map.high[1] - map.low[1]) / static_cast<float>(cells);
+  const float side = 1.001F * std::max(map.high[0] - map.low[0], map.high[1] - map.low[1]) /
+                     static_cast<float>(cells);
   const auto place = [&](std::size_t axis, float at) { return (at - map.low[axis]) / side; };
   const auto leaf_of = [&](std::size_t i) {
-    return static_cast<int>(place(0, positions(0, i))) * cells + static_cast<int>(place(1, positions(1, i)));
+    return static_cast<int>(place(0, positions(0, i))) * cells +
+           static_cast<int>(place(1, positions(1, i)));
   };
   const auto basis_at = [&](float x, float y) {
-    const auto within = [](float at) { return 2 * (at - static_cast<float>(static_cast<int>(at))) - 1; };
+    const auto within = [](float at) {
+      return 2 * (at - static_cast<float>(static_cast<int>(at))) - 1;
+    };
     return basis(within(place(0, x)), within(place(1, y)));
   };
 

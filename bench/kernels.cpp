@@ -166,7 +166,9 @@ void repulsion_cell_to_cell(benchmark::State& state) {
   for (auto _ : state) repel_cell_to_cell(y, y.points, static_cast<int>(state.range(1)), forces);
   y.report(state, forces);
 }
-BENCHMARK(repulsion_cell_to_cell)->ArgsProduct({{60'000}, {6, 7, 8}})->ArgsProduct({{1'000'000}, {8, 9}});
+BENCHMARK(repulsion_cell_to_cell)
+    ->ArgsProduct({{60'000}, {6, 7, 8}})
+    ->ArgsProduct({{1'000'000}, {8, 9}});
 
 }  // namespace
 }  // namespace bigmap

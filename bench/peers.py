@@ -1,12 +1,17 @@
-"""Map one table with one peer, on its defaults, and print the seconds that the fit took.
+"""Map one table with one peer, on its defaults, and write the fit's seconds to MAP.seconds.
 
-python bench/peers.py PEER DATA.npy MAP.npy
+python bench/peers.py PEER DATA.npy MAP.npy LIMIT
+
+A fit is stopped after LIMIT seconds, unless that is 0.
 """
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -17,13 +22,13 @@ Fit = Callable[[np.ndarray], np.ndarray]
 def opentsne() -> Fit:
     import openTSNE
 
-    return openTSNE.TSNE(n_jobs=CORES, random_state=0).fit
+    return cast(Fit, openTSNE.TSNE(n_jobs=CORES, random_state=0).fit)
 
 
 def intelex() -> Fit:
     from sklearnex.manifold import TSNE
 
-    return TSNE(n_jobs=CORES, random_state=0).fit_transform
+    return cast(Fit, TSNE(n_jobs=CORES, random_state=0).fit_transform)
 
 
 def fitsne() -> Fit:
@@ -36,13 +41,13 @@ def umap() -> Fit:
     from umap import UMAP
 
     # A seed would confine it to one thread.
-    return UMAP(n_jobs=CORES).fit_transform
+    return cast(Fit, UMAP(n_jobs=CORES).fit_transform)
 
 
 def manifolds() -> Fit:
     from manifolds_rs import TSNE
 
-    return TSNE().fit_transform
+    return cast(Fit, TSNE().fit_transform)
 
 
 PEERS = {
@@ -54,13 +59,20 @@ PEERS = {
 }
 
 
-def main(peer: str, data: str, result: str) -> None:
-    fit, rows = PEERS[peer](), np.load(data)
-    start = time.perf_counter()
-    points = fit(rows)
-    seconds = time.perf_counter() - start
+def main(peer: str, data: str, result: str, limit: str) -> None:
+    record = Path(result).with_suffix(".seconds")
+    try:
+        fit, rows = PEERS[peer](), np.load(data)
+        record.write_text(f"over {float(limit):.0f}" if float(limit) else "failed")
+        signal.setitimer(signal.ITIMER_REAL, float(limit))
+        start = time.perf_counter()
+        points = fit(rows)
+    except Exception:
+        record.write_text("failed")
+        raise
+    record.write_text(str(time.perf_counter() - start))
+    signal.setitimer(signal.ITIMER_REAL, 0)
     np.save(result, np.asarray(points))
-    print(seconds)
 
 
 if __name__ == "__main__":

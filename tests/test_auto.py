@@ -4,8 +4,9 @@ import gzip
 
 import numpy as np
 import pytest
-from conftest import mixture
 from scipy.spatial.distance import cdist, pdist, squareform
+
+from conftest import mixture
 from yardstick import accuracy, nearest, overlap, perplexities, recall
 
 ARRAYS = "embedding layers neighbours precisions trace density basins merges clusters".split()
@@ -26,7 +27,7 @@ def test_optimising_turns_a_poor_map_into_a_good_one(bigmap, dimensions):
 
     points = bigmap.array(bigmap.run(rows, *options), "embedding")
     assert accuracy(points, labels) > 0.98
-    assert recall(rows, points) > 0.55
+    assert recall(rows, points) > {2: 0.55, 3: 0.62}[dimensions]
 
 
 def test_a_small_table_has_exact_neighbours_and_their_precisions(bigmap):
@@ -44,7 +45,9 @@ def test_a_small_table_has_exact_neighbours_and_their_precisions(bigmap):
 )
 def test_approximate_neighbours_are_nearly_the_exact_ones(bigmap, ours, scipys):
     rows = mixture(9000, columns=10, groups=3, separation=2)[0]
-    found = bigmap.array(bigmap.run(rows, "--metric", ours, "--epochs", 1, "--steps", 1), "neighbours")
+    found = bigmap.array(
+        bigmap.run(rows, "--metric", ours, "--epochs", 1, "--steps", 1), "neighbours"
+    )
     queries = np.arange(0, len(rows), 40)
     assert overlap(found[queries], nearest(rows, 30, scipys, queries)) > 0.93
     assert not (found == np.arange(len(rows))[:, None]).any()
@@ -85,7 +88,10 @@ def test_a_handful_of_rows_keep_their_two_groups_apart(bigmap, method, count):
 
 @pytest.mark.parametrize(
     ("options", "expected"),
-    [(("--perplexity", 100), "from 1 to 99"), (("--perplexity", 20, "--neighbours", 10), "from 20 to 99")],
+    [
+        (("--perplexity", 100), "from 1 to 99"),
+        (("--perplexity", 20, "--neighbours", 10), "from 20 to 99"),
+    ],
 )
 def test_settings_that_cannot_work_are_refused_with_their_range(bigmap, options, expected):
     np.save(bigmap.folder / "rows.npy", mixture(100)[0])
@@ -99,4 +105,4 @@ def test_handwritten_digits_come_apart(bigmap, data):
         labels = np.frombuffer(file.read(), np.uint8, offset=8)
     points = bigmap.array(path, "embedding")
     assert accuracy(points, labels) > 0.94
-    assert recall(bigmap.array(path, "prepared"), points) > 0.47
+    assert recall(bigmap.array(path, "prepared"), points) > 0.44

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from conftest import mixture
 from scipy.io import mmread
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist, pdist, squareform
 from scipy.stats import spearmanr
+
+from conftest import mixture
 from yardstick import accuracy, perplexities
 
 PTSNE = ("--method", "ptsne")
@@ -122,7 +123,9 @@ def test_settings_that_cannot_work_are_refused_with_their_range(bigmap, options,
         pytest.param(800, 4, 0.985, 4.5, marks=pytest.mark.slow),
     ],
 )
-def test_the_papers_mesh_matches_a_plain_implementation(bigmap, data, perplexity, layers, cost, size):
+def test_the_papers_mesh_matches_a_plain_implementation(
+    bigmap, data, perplexity, layers, cost, size
+):
     graph = data / "graphs/dwt_1005.mtx"
     options = ("--chunks", 10, "--layers", layers, "--rounds", 4, "--perplexity", perplexity)
     path = bigmap.run(graph, *PTSNE, "--input-kind", "graph", *options)

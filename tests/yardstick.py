@@ -14,7 +14,9 @@ def nearest(rows, count, metric="euclidean", queries=None):
 
 
 def overlap(first, second):
-    return np.mean([len(set(a) & set(b)) for a, b in zip(first, second, strict=True)]) / first.shape[1]
+    return (
+        np.mean([len(set(a) & set(b)) for a, b in zip(first, second, strict=True)]) / first.shape[1]
+    )
 
 
 def recall(rows, points, count=10):

@@ -14,15 +14,30 @@ constexpr double useful_spacing = 0.5;
 constexpr double sharp_variance = 2.0 / 3;
 constexpr double blurred_variance = sharp_variance + 2 * (blur_taps[1] + 4 * blur_taps[0]);
 
-/// The integral of the term with this variance, by the trapezoid rule in log t.
-double mass_of_term(double variance, double dimensions) {
+/// A 3-D map is mostly empty, and a fine mesh over it too large. Past this, near pairs are summed.
+constexpr double near_field_spacing = 0.8;
+
+/// By the trapezoid rule in log t.
+double height_of_term(double variance) {
   const double t = 1 / (2 * variance);
-  return std::log(4) * t * std::exp(-t) * std::pow(2 * std::numbers::pi * variance, dimensions / 2);
+  return std::log(4) * t * std::exp(-t);
 }
 
-/// Terms too narrow for the finest mesh are replaced by a mix of its blurred and sharp charges that
-/// has the same integral and variance.
-std::vector<LevelWeights> weigh_levels(std::size_t count, double spacing, double dimensions) {
+double mass_of_term(double variance, double dimensions) {
+  return height_of_term(variance) * std::pow(2 * std::numbers::pi * variance, dimensions / 2);
+}
+
+NarrowTerms narrow_terms(double spacing) {
+  double variance = blurred_variance * spacing * spacing;
+  NarrowTerms terms{.decay = static_cast<float>(2 / variance)};
+  for (float& height : terms.heights) height = static_cast<float>(height_of_term(variance /= 4));
+  return terms;
+}
+
+/// Terms too narrow for the finest mesh, but for the `summed` widest, are replaced by a mix of its
+/// blurred and sharp charges that has the same integral and variance.
+std::vector<LevelWeights> weigh_levels(std::size_t count, double spacing, double dimensions,
+                                       int summed) {
   const double finest = blurred_variance * spacing * spacing, cell = std::pow(spacing, dimensions);
   std::vector<LevelWeights> weights;
   for (std::size_t level = 0; level < count; ++level) {
@@ -30,7 +45,7 @@ std::vector<LevelWeights> weigh_levels(std::size_t count, double spacing, double
     const double mass = mass_of_term(finest * scale * scale, dimensions);
     weights.push_back({static_cast<float>(mass / (cell * std::pow(scale, dimensions))), 0});
   }
-  for (int below = 1; below < 20; ++below) {
+  for (int below = 1 + summed; below < 20; ++below) {
     const double variance = std::ldexp(finest, -2 * below);
     const double mass = mass_of_term(variance, dimensions) / cell;
     const double sharp = (1 - variance / finest) / (1 - sharp_variance / blurred_variance);
@@ -102,14 +117,20 @@ Levels plan_levels(const Spread& map, std::size_t dimensions, std::span<float> c
     meshes = shape_meshes(map, dimensions, spacing *= 1.03, reach);
   }
 
+  const bool coarse = dimensions == 3 && spacing > near_field_spacing;
   Levels levels{.frame = {.spacing = static_cast<float>(spacing)},
                 .charges = placed(meshes, charges.data()),
                 .potentials = placed(meshes, potentials.data()),
-                .weights = weigh_levels(meshes.size(), spacing, static_cast<double>(dimensions))};
+                .weights = weigh_levels(meshes.size(), spacing, static_cast<double>(dimensions),
+                                        coarse ? 3 : 0)};
   for (std::size_t axis = 0; axis < dimensions; ++axis) {
     levels.frame.origin[axis] = map.low[axis] - 1.25F * levels.frame.spacing;
   }
   levels.self_potential = self_potential(levels.weights, static_cast<double>(dimensions));
+  if (coarse) {
+    levels.near_field = narrow_terms(spacing);
+    for (const float height : levels.near_field->heights) levels.self_potential += height;
+  }
   return levels;
 }
 

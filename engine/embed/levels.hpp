@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "kernels/near_field.hpp"
 #include "kernels/pyramid.hpp"
 #include "kernels/step.hpp"
 
@@ -14,7 +16,8 @@ struct Levels {
   std::vector<Mesh> charges;
   std::vector<Mesh> potentials;
   std::vector<LevelWeights> weights;
-  double self_potential = 0;  // What a point feels of its own charge, on average.
+  std::optional<NarrowTerms> near_field;  // To be summed over pairs, where the mesh is coarse.
+  double self_potential = 0;              // What a point feels of its own charge, on average.
 };
 
 /// The values that all meshes of one kind may take up, for a map of so many points.

@@ -188,8 +188,7 @@ void refine(Run& run) {
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
   while (done < steps) {
     const bool traced = ++done % steps_in_trace_row == 0;
-    const double entropy =
-        step(run, descent, repulsion, done <= exaggerated_steps, traced);
+    const double entropy = step(run, descent, repulsion, done <= exaggerated_steps, traced);
     if (traced) {
       trace.add(std::array{normalised_cost(entropy, points)},
                 std::array{diagonal(descent.whole(), dimensions)});

@@ -42,7 +42,9 @@ Repulsion::Repulsion(Run& run, std::size_t points, std::size_t dimensions)
       points_(points),
       charges_(run.share<float>(points > most_exact_points ? mesh_budget(points, dimensions) : 0)),
       potentials_(run.share<float>(charges_.rows)),
-      sums_(run.share<double>(ceil_div(points, charges_.data ? points_in_block : exact_task))) {}
+      sums_(run.share<double>(ceil_div(points, charges_.data ? points_in_block : exact_task))) {
+  if (dimensions == 3 && charges_.data) box_sort_.emplace(run, points, charges_.rows / 3);
+}
 
 double Repulsion::compute(Matrix<const float> positions, std::span<const Spread> blocks,
                           const Spread& whole) {
@@ -94,6 +96,14 @@ double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Sprea
     sums_(first / points_in_block) =
         sample(levels.potentials[0], levels.frame, positions, first, last, forces);
   });
+  if (levels.near_field) {
+    const float reach = 3 / std::sqrt(2 * levels.near_field->decay);  // Three deviations.
+    const Boxes boxes = box_sort_->sort(positions, whole, reach);
+    run_.blocks(points_, points_in_block, {forces, sums_}, [&](auto first, auto last) {
+      sums_(first / points_in_block) +=
+          add_near_field(*levels.near_field, boxes, first, last, forces);
+    });
+  }
   const double total = std::accumulate(sums_.all().begin(), sums_.all().end(), 0.0);
   return std::max(total - levels.self_potential * static_cast<double>(points_), 0.01 * total);
 }

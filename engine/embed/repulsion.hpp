@@ -2,8 +2,7 @@
 
 #include <span>
 
-#include "kernels/step.hpp"
-#include "run/run.hpp"
+#include "embed/box_sort.hpp"
 
 namespace bigmap {
 
@@ -35,6 +34,7 @@ class Repulsion {
   Array<float> charges_;
   Array<float> potentials_;
   Array<double> sums_;
+  std::optional<BoxSort> box_sort_;
 };
 
 }  // namespace bigmap

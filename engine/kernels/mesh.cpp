@@ -116,7 +116,8 @@ HWY_INLINE void interpolate(const float (*lines)[width][4], const Spline* spline
   }
   BIGMAP_UNROLLED for (std::size_t k = 0; k <= Depth; ++k) result[k] = all(0);
   BIGMAP_UNROLLED for (std::size_t node = 0; node < 4; ++node) {
-    if constexpr (Depth > 1) interpolate<Depth - 1>(lines + node * (Depth == 3 ? 4 : 1), splines + 1, inner[node]);
+    if constexpr (Depth > 1)
+      interpolate<Depth - 1>(lines + node * (Depth == 3 ? 4 : 1), splines + 1, inner[node]);
     result[0] = MulAdd(splines->weight[node], inner[node][0], result[0]);
     result[1] = MulAdd(splines->slope[node], inner[node][0], result[1]);
     BIGMAP_UNROLLED for (std::size_t k = 1; k < Depth; ++k) {
@@ -144,7 +145,8 @@ double gather(const Mesh& mesh, const Frame& frame, Matrix<const float> position
     for (std::size_t lane = 0; lane < width; ++lane) {
       const float* const start = values + corners[lane];
       BIGMAP_UNROLLED for (std::size_t line = 0; line < std::extent_v<Patches<D>>; ++line) {
-        const std::size_t offset = D == 2 ? line * strides[0] : line / 4 * strides[0] + line % 4 * strides[1];
+        const std::size_t offset =
+            D == 2 ? line * strides[0] : line / 4 * strides[0] + line % 4 * strides[1];
         std::memcpy(patches[line][lane], start + offset, sizeof patches[line][lane]);
       }
     }

@@ -21,12 +21,15 @@ void AddTransposed(const Triangle& p, std::size_t first, Matrix<const float> con
   for (std::size_t i = 0; i < first + lanes; i += lanes) {
     for (std::size_t row = 0; row < lanes / 4; ++row) {
       for (std::size_t at = 0; at < lanes; at += width) {
-        const auto part = [&](std::size_t quarter) HWY_ATTR { return load(&conditional(4 * quarter + row, i + at)); };
-        StoreInterleaved4(part(0), part(1), part(2), part(3), df, &tiles[0][4 * (row * lanes + at)]);
+        const auto part = [&](std::size_t quarter)
+                              HWY_ATTR { return load(&conditional(4 * quarter + row, i + at)); };
+        StoreInterleaved4(part(0), part(1), part(2), part(3), df,
+                          &tiles[0][4 * (row * lanes + at)]);
       }
     }
     for (std::size_t at = 0; at < 4 * lanes; at += width) {
-      const auto part = [&](std::size_t quarter) HWY_ATTR { return load(&tiles[0][4 * lanes * quarter + at]); };
+      const auto part = [&](std::size_t quarter)
+                            HWY_ATTR { return load(&tiles[0][4 * lanes * quarter + at]); };
       StoreInterleaved4(part(0), part(1), part(2), part(3), df, &tiles[1][4 * at]);
     }
     for (std::size_t row = 0; row < lanes; ++row) {

@@ -65,7 +65,8 @@ HWY_INLINE void fetch_ends(const std::uint32_t* edges, std::size_t count, std::u
   }
   // Being volatile keeps the compiler from assembling vectors, which is slower.
   for (volatile std::int32_t* some = fetched; some < fetched + count; some += lanes) {
-    BIGMAP_UNROLLED for (std::size_t lane = 0; lane < lanes; ++lane) some[lane] = codes[static_cast<std::uint32_t>(some[lane])];
+    BIGMAP_UNROLLED for (std::size_t lane = 0; lane < lanes; ++lane) some[lane] =
+        codes[static_cast<std::uint32_t>(some[lane])];
   }
 }
 
@@ -81,7 +82,8 @@ double pull(const Affinities& p, const Coded& coded, std::size_t first, std::siz
   double cost = 0;
   std::ranges::fill(attraction.all(), 0);
   for (std::size_t group = first; group < last; group += lanes) {
-    const auto all_edges = p.edges.slice(p.starts[group / lanes], p.starts[group / lanes + 1]).all();
+    const auto all_edges =
+        p.edges.slice(p.starts[group / lanes], p.starts[group / lanes + 1]).all();
     for (std::size_t done = 0; done < all_edges.size(); done += batch) {
       const auto edges = all_edges.subspan(done, std::min(batch, all_edges.size() - done));
       for (std::size_t row = 0; row < D - 1; ++row) {
@@ -100,8 +102,10 @@ double pull(const Affinities& p, const Coded& coded, std::size_t first, std::siz
           }
           const Floats root = ConvertTo(df, BitCast(di, LoadU(du, &edges[at]) >> end_bits));
           const Floats force = root * root * ApproximateReciprocal(spread);
-          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] = MulAdd(force, gap[a], total[a]);
-          if constexpr (with_cost) logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
+          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] =
+              MulAdd(force, gap[a], total[a]);
+          if constexpr (with_cost)
+            logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
         }
         BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
           float* const to = &attraction(a, i - first);

@@ -17,8 +17,7 @@ constexpr std::size_t queries_at_once = 8;
 /// In more data a row's neighbours are scattered over more cells.
 std::size_t probes_for(std::size_t rows, std::size_t neighbours) {
   const double doublings = std::log2(std::max(1.0, static_cast<double>(rows) / most_exact_rows));
-  return static_cast<std::size_t>(6 + 3 * doublings) +
-         10 * neighbours / Cells::usual_size;
+  return static_cast<std::size_t>(6 + 3 * doublings) + 10 * neighbours / Cells::usual_size;
 }
 
 }  // namespace
@@ -26,8 +25,7 @@ std::size_t probes_for(std::size_t rows, std::size_t neighbours) {
 Search::Search(Run& run, std::size_t neighbours)
     : space_(run),
       neighbours_(neighbours),
-      mid_stride_(std::max<std::size_t>(
-          1, std::min(neighbours * 16 / 30, space_.rows() / 48))),
+      mid_stride_(std::max<std::size_t>(1, std::min(neighbours * 16 / 30, space_.rows() / 48))),
       probes_(probes_for(space_.rows(), neighbours)) {
   if (!space_.is_matrix && run.options().text("input-kind") == "graph") graph_.emplace(run);
   if (space_.is_matrix || graph_ || space_.rows() <= most_exact_rows) {

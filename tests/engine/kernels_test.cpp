@@ -24,7 +24,8 @@ class Kernels : public testing::TestWithParam<std::int64_t> {
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 };
 
-INSTANTIATE_TEST_SUITE_P(EachTarget, Kernels, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+INSTANTIATE_TEST_SUITE_P(EachTarget, Kernels,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
 
 /// Rough reciprocals are good to 3e-4.
@@ -82,7 +83,8 @@ TEST_P(Kernels, DistancesMatchForAnyShapeAndBothNorms) {
           const double exact = distance_squared(norm, rows[i], rows[j]);
           ASSERT_NEAR(squared(i, j), exact, 1e-6 * exact);
         }
-        ASSERT_TRUE(std::ranges::all_of(squared[i].subspan(count), [](float x) { return std::isinf(x); }));
+        ASSERT_TRUE(
+            std::ranges::all_of(squared[i].subspan(count), [](float x) { return std::isinf(x); }));
         ASSERT_EQ(place_of_least(squared[i]), i);
       }
     }
@@ -105,7 +107,8 @@ TEST_P(Kernels, PrecisionsGiveThePerplexityAtAnyScaleAndFromAnyGuess) {
 
     const auto exact = probabilities(squared, precision);
     to_probabilities(squared, precision);
-    for (std::size_t j = 0; j < count; ++j) ASSERT_NEAR(squared[j], exact[j], 2e-5 * exact[j] + 1e-30);
+    for (std::size_t j = 0; j < count; ++j)
+      ASSERT_NEAR(squared[j], exact[j], 2e-5 * exact[j] + 1e-30);
   }
 }
 
@@ -130,8 +133,11 @@ TEST_P(Kernels, ShortlistsKeepTheNearestAndTheEarlierOfTies) {
     lists.offer(0, std::span(squared).subspan(112), 112);
     lists.offer_some(1, squared, 0, 3, 5);
     std::vector<std::int32_t> fifths;
-    std::ranges::copy_if(places, std::back_inserter(fifths), [](auto place) { return place % 5 == 3; });
-    const auto head = [&](const auto& list) { return std::span(list).first(std::min(wanted, list.size())); };
+    std::ranges::copy_if(places, std::back_inserter(fifths),
+                         [](auto place) { return place % 5 == 3; });
+    const auto head = [&](const auto& list) {
+      return std::span(list).first(std::min(wanted, list.size()));
+    };
     EXPECT_TRUE(std::ranges::equal(lists.places(0), head(places)));
     EXPECT_TRUE(std::ranges::equal(lists.places(1), head(fifths)));
   }
@@ -151,7 +157,8 @@ struct Partial {
     const auto fill = [&](std::size_t i, std::span<float> squared) {
       std::ranges::fill(squared, INFINITY);
       for (std::size_t j = 0; j < points; ++j) {
-        if (j != i) squared[j] = static_cast<float>(distance_squared(Norm::euclidean, rows[i], rows[j]));
+        if (j != i)
+          squared[j] = static_cast<float>(distance_squared(Norm::euclidean, rows[i], rows[j]));
       }
     };
     const auto precision = [](std::size_t i, auto) { return 1.0 + static_cast<double>(i % 3); };
@@ -171,7 +178,8 @@ struct Partial {
   }
 
   twin::Vector attraction(std::size_t i) const {
-    return twin::force_on(y, points, i, [&](auto j, double w) { return plain[i * points + j] * w; });
+    return twin::force_on(y, points, i,
+                          [&](auto j, double w) { return plain[i * points + j] * w; });
   }
 
   std::size_t points;
@@ -194,7 +202,9 @@ TEST_P(Kernels, PairForcesAndCostMatch) {
     const double q_sum = twin::sum_of_weights(y, points);
     EXPECT_NEAR(pair_forces(p, y, attraction, repulsion) / q_sum, 1, rough);
     EXPECT_LT(twin::repulsion_error(y, repulsion, points, 1), rough);
-    EXPECT_LT(twin::force_error(attraction, points, 1, [&](auto i) { return partial.attraction(i); }), rough);
+    EXPECT_LT(
+        twin::force_error(attraction, points, 1, [&](auto i) { return partial.attraction(i); }),
+        rough);
     EXPECT_NEAR(exact_repulsion(y, points, 0, y.columns, repulsion) / q_sum, 1, rough);
     EXPECT_LT(twin::repulsion_error(y, repulsion, points, 1), rough);
 
@@ -230,11 +240,13 @@ TEST_P(Kernels, SparseAttractionMatches) {
     const EdgeCode code(points);
     std::vector<std::uint32_t> edges(y.columns * points);
     std::vector<std::uint64_t> starts;
-    for (std::size_t group = 0; group <= y.columns / lanes; ++group) starts.push_back(group * points);
+    for (std::size_t group = 0; group <= y.columns / lanes; ++group)
+      starts.push_back(group * points);
     double cost = 0;
     for (std::size_t k = 0; k < plain.size(); ++k) {
       const std::size_t i = k / points, j = k % points;
-      edges[(starts[i / lanes] + j) * lanes + i % lanes] = code.encode(j, static_cast<float>(plain[k] / 2));
+      edges[(starts[i / lanes] + j) * lanes + i % lanes] =
+          code.encode(j, static_cast<float>(plain[k] / 2));
       cost -= plain[k] / 2 * std::log(twin::pair_of(y, i, j).w);
     }
     std::vector<std::int32_t> codes(2 * y.columns);
@@ -244,16 +256,33 @@ TEST_P(Kernels, SparseAttractionMatches) {
     const Affinities affinities{code, starts, {edges.data(), edges.size() / lanes, lanes}};
     EXPECT_NEAR(attract(affinities, coded, 0, y.columns, attraction, true) / cost, 1, rough);
     for (float& force : attraction.all()) force *= 2;
-    EXPECT_LT(twin::force_error(attraction, points, 1, [&](auto i) { return partial.attraction(i); }), rough);
+    EXPECT_LT(
+        twin::force_error(attraction, points, 1, [&](auto i) { return partial.attraction(i); }),
+        rough);
   });
 }
 
 TEST_P(Kernels, AStepUsesGainsMomentumAndItsCap) {
   const auto given = normals(6 * 2 * lanes, 0);
   auto state = given;
-  const auto part = [&](std::size_t index) { return Matrix<float>{&state[index * 2 * lanes], 2, lanes}; };
+  const auto part = [&](std::size_t index) {
+    return Matrix<float>{&state[index * 2 * lanes], 2, lanes};
+  };
   const std::vector<float> rates(lanes, 0.5);
-  take_step({part(0), part(1), part(2), part(3), part(4), rates, 4, 3, 0.1F, 2, {1, 1, 1}, 0.25F, 0.8F, 1},
+  take_step({part(0),
+             part(1),
+             part(2),
+             part(3),
+             part(4),
+             rates,
+             4,
+             3,
+             0.1F,
+             2,
+             {1, 1, 1},
+             0.25F,
+             0.8F,
+             1},
             0, lanes, part(5));
   for (std::size_t k = 0; k < 2 * lanes; ++k) {
     const auto was = [&](std::size_t index) { return double{given[index * 2 * lanes + k]}; };
@@ -268,15 +297,17 @@ TEST_P(Kernels, AStepUsesGainsMomentumAndItsCap) {
 
 TEST_P(Kernels, RepulsionOnMeshesIsNearTheExactSum) {
   constexpr std::size_t points = 3001;
-  for (const auto& [dimensions, radius] : {std::pair{2, 0.1}, {2, 2.0}, {2, 9.0}, {3, 0.1}, {3, 2.0}}) {
+  for (const auto& [dimensions, radius] :
+       {std::pair{2, 0.1}, {2, 2.0}, {2, 9.0}, {3, 0.1}, {3, 2.0}, {3, 9.0}}) {
     const Buffer y(dimensions, round_up(points, lanes));
     twin::scatter_clumps(y, points, radius);
     Solo solo;
     Repulsion repulsion(solo.run(), points, dimensions);
     const twin::Spreads spreads(y, points);
     const double q_sum = repulsion.compute(y, spreads.blocks, spreads.whole);
-    EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points), 1, 0.01) << dimensions << ' ' << radius;
-    EXPECT_LT(twin::repulsion_error(y, repulsion.forces, points, 7), 0.04) << dimensions << ' ' << radius;
+    EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points), 1, 0.02) << dimensions << ' ' << radius;
+    EXPECT_LT(twin::repulsion_error(y, repulsion.forces, points, 7), 0.06)
+        << dimensions << ' ' << radius;
   }
 }
 

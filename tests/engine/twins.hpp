@@ -15,7 +15,8 @@ namespace bigmap::twin {
 
 using Vector = std::array<double, 3>;
 
-/// Round clumps of points, as even and as dense as those of a finished map, `points_in_clump` at a time.
+/// Round clumps of points, as even and as dense as those of a finished map, `points_in_clump` at a
+/// time.
 inline void scatter_clumps(Matrix<float> positions, std::size_t points, double radius) {
   const std::size_t points_in_clump = ceil_div(points, 12);
   Random random(1, "clumps");
@@ -64,7 +65,8 @@ Vector force_on(Matrix<const float> y, std::size_t points, std::size_t i, Weight
 
 /// The root mean square error of `forces` at every `stride`th point, relative to the exact ones'.
 template <class Exact>
-double force_error(Matrix<const float> forces, std::size_t points, std::size_t stride, Exact exact) {
+double force_error(Matrix<const float> forces, std::size_t points, std::size_t stride,
+                   Exact exact) {
   double error = 0, size = 0;
   for (std::size_t i = 0; i < points; i += stride) {
     const Vector force = exact(i);

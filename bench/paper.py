@@ -1,0 +1,138 @@
+"""Reruns the experiments of the bigMap paper, and draws their figures into build/paper.
+
+python bench/paper.py [mesh] [gmm7] [gmm5] [mnist] [epochs] [large-epoch]
+
+With no name it runs them all, which takes about an hour on two cores.
+"""
+
+import json
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import datasets
+import product
+from product import table_head, table_row
+
+FOLDER = product.BUILD / "paper"
+
+
+def ptsne(name: str, table: Path, **options: object) -> Path:
+    path = FOLDER / f"{name}.bigmap"
+    words = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    product.run(table, path, "--method", "ptsne", *words)
+    return path
+
+
+def draw(path: Path, kind: str, *options: str) -> Image.Image:
+    picture = path.with_suffix(f".{kind}.png")
+    subprocess.run(
+        [product.BIGMAP, "plot", path, kind, "-o", picture, "--quiet", *options], check=True
+    )
+    with Image.open(picture) as image:
+        return image.convert("RGB")
+
+
+def save_grid(name: str, panels: list[Image.Image], columns: int) -> None:
+    width, height = (max(sides) for sides in zip(*(panel.size for panel in panels), strict=True))
+    sheet = Image.new("RGB", (columns * width, -(-len(panels) // columns) * height), "white")
+    for index, panel in enumerate(panels):
+        sheet.paste(panel, (index % columns * width, index // columns * height))
+    sheet.save(FOLDER / f"{name}.png")
+
+
+def cost_and_size(path: Path) -> tuple[str, str]:
+    _, cost, _, size, _ = product.array(path, "trace")[-1]
+    return f"{cost:.3f}", f"{size:.1f}"
+
+
+def agreement(path: Path) -> list[str]:
+    """Basins, and how they agree with the labels."""
+    about = subprocess.check_output([product.BIGMAP, "assess", path, "--json", "--quiet"])
+    figures = json.loads(about)
+    return [
+        str(figures["clusters"]),
+        *(f"{figures[key]:.3f}" for key in ("accuracy", "purity", "ari")),
+    ]
+
+
+AGREEMENT = ("Basins", "Accuracy", "Purity", "Adjusted Rand")
+
+
+def mesh() -> None:
+    table_head("Layers", "Perplexity", "Cost", "Size")
+    graph, paths = datasets.DATA / "graphs/dwt_1005.mtx", []
+    for layers in (2, 4, 8):
+        for perplexity in (50, 200, 800):
+            settings = {"chunks": 10, "layers": layers, "perplexity": perplexity, "rounds": 4}
+            paths.append(
+                ptsne(f"mesh-{layers}-{perplexity}", graph, input_kind="graph", **settings)
+            )
+            table_row(layers, perplexity, *cost_and_size(paths[-1]))
+    for kind in ("map", "trace"):
+        save_grid(f"mesh-{kind}s", [draw(path, kind) for path in paths], 3)
+
+
+def mixture(name: str, chunks: int) -> None:
+    table = datasets.table(name)
+    settings = {"chunks": chunks, "layers": 2, "perplexity": 100, "kde_perplexity": 100}
+    path = ptsne(name, table, labels=datasets.labels_of(table), **settings)
+    deviations = (2 * product.array(path, "kde_precisions")) ** -0.5
+    quartiles = ", ".join(f"{q:.2f}" for q in np.quantile(deviations, np.linspace(0, 1, 5)))
+    table_head("Data", "Cost", "Size", *AGREEMENT, "Kernel σ: least, quartiles, greatest")
+    table_row(name, *cost_and_size(path), *agreement(path), quartiles)
+    save_grid(name, [draw(path, "map", "--color", "label"), draw(path, "density")], 2)
+
+
+def mnist() -> None:
+    folder = datasets.DATA / "mnist"
+    settings = {"pca": 30, "whiten": "true", "chunks": 120, "layers": 2, "perplexity": 400}
+    labels = folder / "train-labels-idx1-ubyte.gz"
+    path = ptsne(
+        "mnist",
+        folder / "train-images-idx3-ubyte.gz",
+        labels=labels,
+        kde_perplexity=400,
+        **settings,
+    )
+    table_head("Round", "Cost", "Size", *AGREEMENT)
+    panels = []
+    for count in range(1, 5):
+        if count > 1:
+            subprocess.run([product.BIGMAP, "resume", path, "--rounds", "1", "--quiet"], check=True)
+        table_row(count, *cost_and_size(path), *agreement(path))
+        panels.append(draw(path, "map", "--color", "label"))
+    save_grid("mnist", [*panels, draw(path, "trace"), draw(path, "density")], 2)
+
+
+def time_epochs(name: str, settings: list[tuple[int, int]]) -> None:
+    table_head("Rows", "Chunks", "Layers", "z", "Seconds an epoch")
+    for chunks, layers in settings:
+        about = product.info(
+            ptsne("epoch", datasets.table(name), chunks=chunks, layers=layers, epochs=1)
+        )
+        rows = about["rows"]
+        table_row(
+            f"{rows:,}", chunks, layers, f"{rows * layers / chunks:,.0f}", about["stages"]["layout"]
+        )
+
+
+EXPERIMENTS: dict[str, Callable[[], None]] = {
+    "mesh": mesh,
+    "gmm7": lambda: mixture("gmm7", 64),
+    "gmm5": lambda: mixture("gmm5", 400),
+    "mnist": mnist,
+    "epochs": lambda: time_epochs("gmm7", [(chunks, 2) for chunks in (256, 128, 64, 32)]),
+    "large-epoch": lambda: time_epochs("gmm5-300k", [(180, 3)]),
+}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(EXPERIMENTS):
+        sys.exit(__doc__)
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    for experiment in sys.argv[1:] or EXPERIMENTS:
+        EXPERIMENTS[experiment]()
