@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "core/error.hpp"
-#include "embed/tune.hpp"
 
 namespace bigmap {
 namespace {
@@ -98,7 +97,7 @@ std::vector<Mesh> placed(std::vector<Mesh> meshes, float* values) {
 }  // namespace
 
 std::size_t mesh_budget(std::size_t points, std::size_t dimensions) {
-  const std::size_t each = dimensions == 2 ? 8 : tune("B3", 24);
+  const std::size_t each = dimensions == 2 ? 8 : 12;
   return std::min<std::size_t>(each * points + 65536, 1 << 26);
 }
 
