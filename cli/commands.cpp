@@ -183,7 +183,7 @@ int run_command(int argc, char** argv, void (*adapt)(Request&)) {
     }
     return 0;
   } catch (const ClosedPipe&) {
-    return 128 + SIGPIPE;
+    return 0;
   } catch (const Failure& failure) {
     std::fprintf(stderr, "bigmap: %s\n", failure.what());
     if (failure.status == BIGMAP_CANCELLED) return 128 + stopping_signal();

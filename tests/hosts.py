@@ -17,7 +17,7 @@ def on_one_host(ranks):
 
 
 def can_make_hosts():
-    probe = "unshare --net --uts --mount ip link add a type veth peer name b".split()
+    probe = "unshare --net --uts --mount ip link add port0 type veth peer name port1".split()
     return subprocess.run(probe, capture_output=True).returncode == 0
 
 

@@ -103,7 +103,7 @@ def test_a_closed_pipe_ends_quietly(bigmap, finished, arguments):
         [bigmap.path, *arguments, finished], stdout=writer, stderr=subprocess.PIPE
     )
     os.close(writer)
-    assert (done.returncode, done.stderr) == (141, b"")
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_a_terminal_gets_a_live_bar_and_a_log_gets_lines(bigmap):

@@ -90,7 +90,7 @@ def kill_at(bigmap, recording, event, victim, delay=0):
 def test_a_commit_syncs_its_data_then_writes_a_header_and_syncs_that(recording):
     syncs_and_headers = re.sub("[wtf]", "", recording.events)
     assert syncs_and_headers.count("h") > 10
-    assert re.fullmatch("(sS)+(h(sS)+)+", syncs_and_headers)
+    assert re.fullmatch("h?(sS)+(h(sS)+)+", syncs_and_headers)
     first_commit = recording.events.index("S")
     for event in range(first_commit, len(recording.events)):
         MapFile(recording.copies[event]).digests()

@@ -16,16 +16,17 @@ from map_file import MapFile
 
 RUN = ["run", "rows.npy", "-o", "map.bigmap", "--workers", 2]
 SMALL = METHODS["ptsne"]
+ROWS = mixture(300, columns=100)[0]
 
 
 @pytest.fixture(autouse=True)
 def rows(bigmap):
-    np.save(bigmap.folder / "rows.npy", mixture(300)[0])
+    np.save(bigmap.folder / "rows.npy", ROWS)
 
 
 @pytest.fixture(scope="module")
 def unbroken(module_bigmap):
-    return MapFile(module_bigmap.run(mixture(300)[0], *SMALL))
+    return MapFile(module_bigmap.run(ROWS, *SMALL))
 
 
 def epochs_committed(bigmap):
@@ -120,10 +121,10 @@ def fail_then_resume(bigmap, unbroken, failed, words):
 
 def test_a_file_size_limit_is_an_error_and_the_map_resumes_without_it(bigmap, unbroken):
     left = []
-    for share in (0.1, 0.6, 0.9):
+    for share in (0.3, 0.7, 0.95):
         limit = limited(resource.RLIMIT_FSIZE, int(share * len(unbroken.content)))
         failed = bigmap(*RUN, *SMALL, status=None, preexec_fn=limit)
-        left.append(fail_then_resume(bigmap, unbroken, failed, "large"))
+        left.append(fail_then_resume(bigmap, unbroken, failed, "file-size limit"))
     assert left == [False, True, True]
 
 
@@ -140,7 +141,7 @@ def on_own_mount(bigmap, options, script):
 
 def test_a_full_disk_is_an_error_and_the_map_resumes_with_more_room(bigmap, unbroken):
     left = []
-    for share in (0.1, 0.6, 0.9):
+    for share in (0.3, 0.7, 0.95):
         size = f"size={int(share * len(unbroken.content))}"
         failed = on_own_mount(bigmap, size, '"$@"; status=$?; cp -r . ..; exit $status')
         left.append(fail_then_resume(bigmap, unbroken, failed, "space"))
@@ -160,8 +161,8 @@ def test_a_read_only_folder_is_an_error_to_writers_alone(bigmap):
 def test_a_failed_allocation_is_an_error_and_the_map_stays_good(bigmap):
     path = bigmap.run("rows.npy", *SMALL, "--dimensions", 3)
     before = bigmap.array(path, "embedding")
-    limit = limited(resource.RLIMIT_AS, 512 << 20)
-    failed = bigmap("cluster", path, "--grid", 400, status=1, preexec_fn=limit)
+    limit = limited(resource.RLIMIT_AS, 400 << 20)
+    failed = bigmap("cluster", path, "--grid", 256, status=1, preexec_fn=limit)
     assert "memory" in failed.stderr
     bigmap("cluster", path, "--grid", 24)
     assert bigmap.info(path)["finished"]
