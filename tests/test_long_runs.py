@@ -15,7 +15,7 @@ from interrupt import ENDLESS, METHODS, children, signal_all, started, state, wa
 from map_file import MapFile
 
 RUN = ["run", "rows.npy", "-o", "map.bigmap", "--workers", 2]
-SMALL = METHODS["ptsne"]
+SMALL = [*METHODS["ptsne"], "--grid", "150"]
 ROWS = mixture(300, columns=100)[0]
 
 
@@ -121,7 +121,7 @@ def fail_then_resume(bigmap, unbroken, failed, words):
 
 def test_a_file_size_limit_is_an_error_and_the_map_resumes_without_it(bigmap, unbroken):
     left = []
-    for share in (0.3, 0.7, 0.95):
+    for share in (0.2, 0.6, 0.9):
         limit = limited(resource.RLIMIT_FSIZE, int(share * len(unbroken.content)))
         failed = bigmap(*RUN, *SMALL, status=None, preexec_fn=limit)
         left.append(fail_then_resume(bigmap, unbroken, failed, "file-size limit"))
@@ -141,11 +141,11 @@ def on_own_mount(bigmap, options, script):
 
 def test_a_full_disk_is_an_error_and_the_map_resumes_with_more_room(bigmap, unbroken):
     left = []
-    for share in (0.3, 0.7, 0.95):
+    for share, words in [(0.2, "No space"), (0.45, "needs about"), (0.9, "No space")]:
         size = f"size={int(share * len(unbroken.content))}"
         failed = on_own_mount(bigmap, size, '"$@"; status=$?; cp -r . ..; exit $status')
-        left.append(fail_then_resume(bigmap, unbroken, failed, "space"))
-    assert not left[0] and left[-1]
+        left.append(fail_then_resume(bigmap, unbroken, failed, words))
+    assert left == [False, False, True]
 
 
 def test_a_read_only_folder_is_an_error_to_writers_alone(bigmap):
@@ -159,7 +159,7 @@ def test_a_read_only_folder_is_an_error_to_writers_alone(bigmap):
 
 @pytest.mark.unsanitized
 def test_a_failed_allocation_is_an_error_and_the_map_stays_good(bigmap):
-    path = bigmap.run("rows.npy", *SMALL, "--dimensions", 3)
+    path = bigmap.run("rows.npy", *METHODS["ptsne"], "--dimensions", 3)
     before = bigmap.array(path, "embedding")
     limit = limited(resource.RLIMIT_AS, 400 << 20)
     failed = bigmap("cluster", path, "--grid", 256, status=1, preexec_fn=limit)
@@ -177,7 +177,7 @@ def test_a_run_that_cannot_fit_in_memory_is_refused_with_the_figures(bigmap, unb
 
 @pytest.mark.slow
 def test_clustering_a_hundred_times_grows_the_file_by_a_tenth_at_most(bigmap):
-    path = bigmap.run("rows.npy", *SMALL)
+    path = bigmap.run("rows.npy", *METHODS["ptsne"])
     size = path.stat().st_size
     for turn in range(100):
         bigmap("cluster", path, "--kde-perplexity", 10 + turn % 7, "--workers", 1)

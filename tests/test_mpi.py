@@ -38,6 +38,7 @@ RUNS = {
     "3-D": ["rows.npy", *METHODS["auto"], "--dimensions", 3, "--metric", "manhattan", "--scale"],
     "text": ["wide.csv", *METHODS["auto"], "--metric", "cosine", "--pca", 9, "--whiten"],
     "sparse": ["counts.mtx", *METHODS["auto"], "--log-normalize", "--variable-columns", 250],
+    "given": ["rows.npy", *METHODS["auto"], "--init", "start.npy", "--labels", "labels.npy"],
     "distances": ["distances.npy", "--input-kind", "distances", *METHODS["auto"]],
     "graph": ["graph.mtx", "--input-kind", "graph", *METHODS["ptsne"], "--merge-by", "s2nr"],
 }
@@ -46,7 +47,9 @@ RUNS = {
 @pytest.fixture(scope="module")
 def bigmap(module_bigmap):
     folder = module_bigmap.folder
-    rows = mixture(5000, columns=12)[0]
+    rows, labels = mixture(5000, columns=12)
+    np.save(folder / "labels.npy", labels)
+    np.save(folder / "start.npy", rows[:, :2])
     np.save(folder / "rows.npy", rows)
     np.savetxt(folder / "wide.csv", mixture(2500, columns=120)[0], "%.3f", ",")
     counts = np.random.default_rng(0).poisson(0.1, (2500, 400))
@@ -129,6 +132,15 @@ def test_ranks_with_different_blas_kernels_agree_on_one(bigmap):
         launch(bigmap, [*on_one_host(2), "sh", "-c", script, "sh"], *run_of("text"))
         results.append(result(bigmap))
     assert results[0] == results[1]
+
+
+@slow
+def test_ranks_of_different_builds_refuse_to_work_together(bigmap):
+    other = bigmap.folder / "other-build"
+    other.write_bytes(PROGRAM.read_bytes() + b"!")
+    other.chmod(0o755)
+    launcher = [*on_one_host(1), other, *run_of("auto"), ":", "-n", 1]
+    assert launch(bigmap, launcher, status=1).count("different builds") == 1
 
 
 def ranks_below(pid):

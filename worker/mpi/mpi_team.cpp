@@ -208,11 +208,12 @@ void MpiTeam::count(std::size_t bytes) {
 }
 
 std::string MpiTeam::traffic() const {
-  std::string text = fmt::format("{} ranks on {} hosts shared:", hosts_.world.size(), hosts_.count);
+  std::string text = fmt::format("{} ranks on {} hosts shared these bytes, in so many exchanges:",
+                                 hosts_.world.size(), hosts_.count);
   for (const auto& [stage, bytes, exchanges] : traffic_) {
     if (stage.empty()) continue;
-    text += fmt::format("\n  {:<18} {:>17} bytes in {} exchanges", stage, with_commas(bytes),
-                        with_commas(exchanges));
+    text +=
+        fmt::format("\n  {:<18} {:>19} {:>11}", stage, with_commas(bytes), with_commas(exchanges));
   }
   return text;
 }
