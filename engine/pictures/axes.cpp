@@ -15,6 +15,11 @@ constexpr double tick_length = 3;
 constexpr double tick_size = 7.5;
 constexpr double title_size = 8.5;
 
+struct Tick {
+  double value;
+  std::string label;
+};
+
 std::string with_minus(std::string text) {
   return text.starts_with('-') ? "−" + text.substr(1) : text;
 }
@@ -66,6 +71,20 @@ double widest(const std::vector<Tick>& ticks) {
   return width;
 }
 
+std::vector<Tick> y_ticks(const Scale& scale, double length) {
+  const double count = std::max(5.0, length / 30);
+  return scale.logarithmic ? logarithmic_ticks(scale, count) : linear_ticks(scale, count);
+}
+
+/// As `y_ticks`, if their labels fit side by side.
+std::vector<Tick> x_ticks(const Scale& scale, double length) {
+  const std::vector<Tick> ticks = y_ticks(scale, length);
+  const double fitting = std::max(2.0, length / (widest(ticks) + 6));
+  return scale.logarithmic || fitting > static_cast<double>(ticks.size())
+             ? ticks
+             : linear_ticks(scale, fitting);
+}
+
 }  // namespace
 
 void Scale::include(double value) {
@@ -96,29 +115,26 @@ std::string number_text(double value, int digits) {
   return with_minus(fmt::format("{:.{}g}", value, digits));
 }
 
-std::vector<Tick> ticks_of(const Scale& scale, double length) {
-  const double count = std::max(4.0, length / 30);
-  if (scale.logarithmic) return logarithmic_ticks(scale, count);
-  const double fitting = length / (widest(linear_ticks(scale, count)) + 8);
-  return linear_ticks(scale, std::clamp(fitting, 2.0, count));
-}
-
 double y_axis_room(const Scale& scale, double length) {
-  return std::ceil(tick_length + widest(ticks_of(scale, length)) + 17);
+  return std::ceil(tick_length + widest(y_ticks(scale, length)) + 17);
 }
 
 void Axes::draw_x(Canvas& canvas, std::string_view title) const {
-  for (const Tick& tick : ticks_of(x, box.width)) {
+  for (const Tick& tick : x_ticks(x, box.width)) {
     const double across = at(tick.value, y.low).x;
     canvas.line({across, box.bottom()}, {across, box.bottom() + tick_length}, {});
-    if (!title.empty())
-      canvas.text({across, box.bottom() + 9}, tick.label, {tick_size, Align::middle});
+    if (title.empty()) continue;
+    // A label at an end is nudged inwards, away from that of the next panel.
+    const double inset = text_width(tick.label, {tick_size}) / 2 - 4;
+    canvas.text(
+        {std::min(std::max(across, box.left + inset), box.right() - inset), box.bottom() + 9},
+        tick.label, {tick_size, Align::middle});
   }
   canvas.text({box.centre().x, box.bottom() + 21}, title, {title_size, Align::middle});
 }
 
 void Axes::draw_y(Canvas& canvas, std::string_view title, double room) const {
-  for (const Tick& tick : ticks_of(y, box.height)) {
+  for (const Tick& tick : y_ticks(y, box.height)) {
     const double down = at(x.low, tick.value).y;
     canvas.line({box.left - tick_length, down}, {box.left, down}, {});
     if (!title.empty())
@@ -129,7 +145,7 @@ void Axes::draw_y(Canvas& canvas, std::string_view title, double room) const {
 }
 
 void Axes::draw_grid(Canvas& canvas) const {
-  for (const Tick& tick : ticks_of(y, box.height))
+  for (const Tick& tick : y_ticks(y, box.height))
     canvas.line(at(x.low, tick.value), at(x.high, tick.value), {ruling, 0.5});
   canvas.outline(box, {});
 }

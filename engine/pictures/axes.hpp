@@ -26,13 +26,6 @@ struct Scale {
   double value_at(double share) const { return low + share * (high - low); }
 };
 
-struct Tick {
-  double value;
-  std::string label;
-};
-
-/// Round values, far enough apart on an axis `length` long for their labels.
-std::vector<Tick> ticks_of(const Scale& scale, double length);
 /// `value` to `digits` significant digits, with a true minus sign.
 std::string number_text(double value, int digits);
 

@@ -154,12 +154,8 @@ void Canvas::text(Point at, std::string_view text, const Lettering& lettering) {
     cairo_translate(cairo, at.x, at.y);
     if (lettering.upright) cairo_rotate(cairo, -std::numbers::pi / 2);
     cairo_translate(cairo, -before, half_digit_height * size);
-    if (lettering.halo) {
-      write_text(cairo, text, lettering, true);
-      stroke(cairo, {paper, 0.3 * size});
-    }
     use(cairo, lettering.colour);
-    write_text(cairo, text, lettering, false);
+    write_text(cairo, text, lettering);
     cairo_new_path(cairo);
     cairo_restore(cairo);
   });

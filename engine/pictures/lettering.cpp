@@ -93,11 +93,9 @@ void for_each_stretch(cairo_t* cairo, std::string_view text, const Lettering& le
 
 }  // namespace
 
-void write_text(cairo_t* cairo, std::string_view text, const Lettering& lettering, bool as_path) {
+void write_text(cairo_t* cairo, std::string_view text, const Lettering& lettering) {
   cairo_move_to(cairo, 0, 0);
-  for_each_stretch(cairo, text, lettering, [&](const char* stretch) {
-    (as_path ? cairo_text_path : cairo_show_text)(cairo, stretch);
-  });
+  for_each_stretch(cairo, text, lettering, [&](const char* part) { cairo_show_text(cairo, part); });
 }
 
 double text_width(std::string_view text, const Lettering& lettering) {

@@ -20,14 +20,13 @@ struct Lettering {
   Align align = Align::start;
   bool bold = false;
   bool upright = false;  // Reads from the bottom to the top.
-  bool halo = false;     // A white outline, for text over data.
   Colour colour = ink;
 };
 
 constexpr Lettering heading{.size = 8.5, .bold = true};
 
-/// Shows `text` from the origin of `cairo`, or with `as_path` adds its outline to the path.
-void write_text(_cairo* cairo, std::string_view text, const Lettering& lettering, bool as_path);
+/// Shows `text` from the origin of `cairo`.
+void write_text(_cairo* cairo, std::string_view text, const Lettering& lettering);
 double text_width(std::string_view text, const Lettering& lettering = {});
 /// `text`, with an ellipsis for as much of its middle as must go: long names mostly differ at an
 /// end.

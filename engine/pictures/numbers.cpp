@@ -65,16 +65,20 @@ void draw_numbers(Run& run, Canvas& canvas, const Panel& panel, const View& view
   const std::vector<Anchor> anchors = anchors_of(run, panel, view, groups);
   const double room = panel.box.width / std::sqrt(static_cast<double>(anchors.size()));
   const Lettering style{
-      .size = std::clamp(room / 6, 5.5, 9.0), .align = Align::middle, .bold = true, .halo = true};
+      .size = std::clamp(room / 6, 5.0, 8.0), .align = Align::middle, .bold = true};
   std::vector<Box> taken;
   for (const Anchor& anchor : anchors) {
     const std::string& number = groups.classes[anchor.group].name;
-    const double width = text_width(number, style) + 3;
-    const double height = style.size + 1;
+    const double width = std::max(text_width(number, style) + 3.5, style.size + 2);
+    const double height = style.size + 2;
     const Box wanted{anchor.peak.x - width / 2, anchor.peak.y - lift - height / 2, width, height};
     if (const auto box = free_place(wanted, panel.box, taken)) {
       taken.push_back(*box);
-      canvas.text(box->centre(), number, style);
+      const Point centre = box->centre();
+      const double reach = (width - height) / 2;
+      canvas.line({centre.x - reach, centre.y}, {centre.x + reach, centre.y},
+                  {paper, height - 0.5});
+      canvas.text(centre, number, style);
     }
   }
   const std::string note = "Numbers that would cover others are left out.";

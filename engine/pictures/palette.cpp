@@ -57,14 +57,14 @@ Look look_of(Colour colour) {
   return {colour, oklab(light), oklab(times(protanopia, light)), oklab(times(deuteranopia, light))};
 }
 
-/// Mostly what a dichromat sees. The rest keeps late colours apart for other readers, once a
-/// dichromat's plane of colours is full.
+/// The least that any reader sees. A dichromat's view counts double, as it has an axis fewer to
+/// fill; without that, late colours would look alike to everyone else.
 double difference(const Look& a, const Look& b) {
   const auto apart = [](const Triple& x, const Triple& y) {
     return std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
   };
-  return 0.7 * std::min(apart(a.protan, b.protan), apart(a.deutan, b.deutan)) +
-         0.3 * apart(a.usual, b.usual);
+  return std::min(
+      {apart(a.usual, b.usual), 2 * apart(a.protan, b.protan), 2 * apart(a.deutan, b.deutan)});
 }
 
 /// Colours that show as small dots on white, and are neither grey nor garish.
@@ -125,6 +125,12 @@ Colour category_colour(std::size_t index) {
 Colour sequential_colour(double share) {
   constexpr std::array<unsigned, 9> stops{0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c,
                                           0x28ae80, 0x5ec962, 0xaddc30, 0xfde725};
+  return along(stops, share);
+}
+
+Colour density_colour(double share) {
+  constexpr std::array<unsigned, 7> stops{0xffffff, 0xd9efd3, 0xa3dbc4, 0x68c0c8,
+                                          0x3f9bc6, 0x3670b4, 0x35438f};
   return along(stops, share);
 }
 

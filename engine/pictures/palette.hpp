@@ -29,6 +29,8 @@ Colour category_colour(std::size_t index);
 
 /// Viridis, from dark at 0 to light at 1.
 Colour sequential_colour(double share);
+/// From white at 0 through green to blue at 1.
+Colour density_colour(double share);
 /// From blue at -1 through white to red at 1.
 Colour diverging_colour(double value);
 

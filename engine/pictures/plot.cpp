@@ -14,20 +14,20 @@ using namespace pictures;
 struct Kind {
   const char* name;
   void (*draw)(Run&, Canvas&);
-  const char* needs;  // A section; empty if any positions will do.
+  const char* needs;  // The last to be written of the sections that it reads.
   bool takes_colour;
 };
 
 // clang-format off
 constexpr std::array kinds = std::to_array<Kind>({
-  {"map",            draw_map,            "",         true},
-  {"density",        draw_density,        "clusters", false},
-  {"classes",        draw_classes,        "clusters", true},
-  {"trace",          draw_trace,          "trace",    false},
-  {"layers",         draw_layers,         "layers",   true},
-  {"merges",         draw_merges,         "clusters", false},
-  {"profile",        draw_profile,        "clusters", false},
-  {"neighbourhoods", draw_neighbourhoods, "",         false},
+  {"map",            draw_map,            "embedding", true},
+  {"density",        draw_density,        "clusters",  false},
+  {"classes",        draw_classes,        "clusters",  true},
+  {"trace",          draw_trace,          "trace",     false},
+  {"layers",         draw_layers,         "layers",    true},
+  {"merges",         draw_merges,         "clusters",  false},
+  {"profile",        draw_profile,        "clusters",  false},
+  {"neighbourhoods", draw_neighbourhoods, "embedding", false},
 });
 // clang-format on
 
@@ -59,9 +59,7 @@ void plot(Run& run) {
   const Kind& kind = kind_asked(job);
   require_picture_format(job.output);
   const bool is_finished = run.catalogue().fact("finished") == "true";
-  const auto is_possible = [&](const Kind& other) {
-    return *other.needs ? run.has(other.needs) : run.has("embedding") || run.has("layers");
-  };
+  const auto is_possible = [&](const Kind& other) { return run.has(other.needs); };
   if (!is_possible(kind)) {
     const std::string possible = join(names_where(is_possible), ", ");
     refuse("{} cannot give the plot \"{}\"{}{}", job.map_name, kind.name,

@@ -95,14 +95,13 @@ double Relief::height_at(double across, double up) const {
                    x - std::floor(x));
 }
 
-void Relief::paint(Canvas& canvas, const Panel& panel, double top,
-                   const std::function<Colour(double)>& colour) const {
+void Relief::paint(Canvas& canvas, const Panel& panel, double top) const {
   Raster raster(panel.box, pixels_per_point / 2);
   for (int row = 0; row < raster.rows; ++row) {
     for (int column = 0; column < raster.columns; ++column) {
       const double height = height_at(panel.x.value_at((column + 0.5) / raster.columns),
                                       panel.y.value_at(1 - (row + 0.5) / raster.rows));
-      raster.blend(column, row, colour(height > 0 ? std::min(height / top, 1.0) : 0), 1);
+      raster.blend(column, row, density_colour(height > 0 ? height / top : 0), 1);
     }
   }
   canvas.image(std::move(raster));

@@ -16,9 +16,8 @@ class Relief {
 
   /// The greatest share of the rows in a unit of area, overlooking the spikes of equal rows.
   double top() const;
-  /// `colour` is given the height as a share of `top`, at most 1.
-  void paint(Canvas& canvas, const Panel& panel, double top,
-             const std::function<Colour(double)>& colour) const;
+  /// Heights from `top` up get the darkest colour.
+  void paint(Canvas& canvas, const Panel& panel, double top) const;
   /// The lines between groups of nodes, and round the ground that holds nearly all of the density.
   /// In 3-D a place shows the group of the densest node behind it.
   std::vector<Segment> borders(const Panel& panel,

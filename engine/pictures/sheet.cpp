@@ -56,7 +56,7 @@ Margin draw_sheet(Canvas& canvas, const View& view, const std::vector<std::strin
                               : panels <= 3 ? panels
                                             : ceil_div(panels, std::lrint(std::sqrt(0.6 * panels)));
   const double side = std::clamp(std::floor(480.0 / static_cast<double>(columns)), 90.0, 240.0);
-  const double gap = each == 1 ? 9
+  const double gap = each == 1 ? 12
                                : 5 + std::max(y_axis_room(view.scales[1], side),
                                               y_axis_room(view.scales[2], side));
   for (std::size_t i = 0; i < panels; ++i) {

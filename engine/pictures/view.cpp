@@ -54,11 +54,22 @@ Bounds cube_round(Matrix<const float> points) {
   return bounds;
 }
 
+/// The positions of every layer, one to a row.
+Matrix<const float> all_points(const View& view) {
+  return {view.stored.data, view.stored.all().size() / view.dimensions, view.dimensions};
+}
+
+std::size_t count_outside(const View& view) {
+  const Matrix<const float> points = all_points(view);
+  std::size_t outside = 0;
+  for (std::size_t row = 0; row < points.rows; ++row) outside += !holds(view.scales, points[row]);
+  return outside;
+}
+
 View view_of(const Array<const float>& stored, std::size_t dimensions) {
-  const Matrix<const float> points{stored.data, stored.all().size() / dimensions, dimensions};
-  View view{stored, dimensions, 0, cube_round(points)};
-  for (std::size_t row = 0; row < points.rows; ++row)
-    view.outside += !holds(view.scales, points[row]);
+  View view{stored, dimensions};
+  view.scales = cube_round(all_points(view));
+  view.outside = count_outside(view);
   return view;
 }
 
@@ -66,19 +77,21 @@ View view_of(const Array<const float>& stored, std::size_t dimensions) {
 
 bool View::shows(std::size_t row) const { return holds(scales, position(row)); }
 
+View View::widened() const {
+  View wide = *this;
+  for (Scale& scale : wide.scales) scale = scale.padded();
+  wide.outside = count_outside(wide);
+  return wide;
+}
+
 std::span<const Projection> View::projections() const {
   static constexpr std::array<Projection, 3> all{{{0, 1}, {0, 2}, {1, 2}}};
   return std::span(all).first(dimensions == 2 ? 1 : 3);
 }
 
 View view_map(Run& run) {
-  if (run.has("embedding")) {
-    const auto embedding = run.open<float>("embedding");
-    return view_of(embedding, embedding.columns);
-  }
-  View view = view_layers(run);
-  view.layer = run.options().integer("layer");
-  return view;
+  const auto embedding = run.open<float>("embedding");
+  return view_of(embedding, embedding.columns);
 }
 
 View view_layers(Run& run) {

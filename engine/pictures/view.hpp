@@ -25,6 +25,8 @@ struct View {
     return stored[row].subspan(layer * dimensions, dimensions);
   }
   bool shows(std::size_t row) const;
+  /// With room for the tails of the density.
+  View widened() const;
   /// One in 2-D, three in 3-D.
   std::span<const Projection> projections() const;
 };

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "cluster/density.hpp"
@@ -11,10 +10,6 @@
 
 namespace bigmap::pictures {
 namespace {
-
-Colour shade(double share) {
-  return mix(paper, sequential_colour(0.62 * (1 - share)), std::min(1.0, std::sqrt(2.5 * share)));
-}
 
 std::vector<double> density_of(Run& run, const DensityKernels& kernels, const Colouring& colouring,
                                std::size_t index) {
@@ -30,7 +25,7 @@ std::vector<double> density_of(Run& run, const DensityKernels& kernels, const Co
 void draw_classes(Run& run, Canvas& canvas) {
   const std::string asked = run.job().options.text("color");
   const Colouring colouring = asked.empty() ? colour_by_labels(run) : colour_by(run, asked);
-  const View view = view_map(run);
+  const View view = view_map(run).widened();
   const std::vector<std::size_t> shown = colouring.largest(view.dimensions == 2 ? 48 : 24);
   if (shown.empty())
     refuse("\"{}\" has no values, so there are no classes to draw", colouring.title);
@@ -48,14 +43,14 @@ void draw_classes(Run& run, Canvas& canvas) {
     const std::size_t projection = painted++ % grounds.size();
     if (projection == 0) density = density_of(run, kernels, colouring, shown[i]);
     const Relief relief(kernels.grid(), density, panel.projection);
-    relief.paint(canvas, panel, relief.top(), shade);
+    relief.paint(canvas, panel, relief.top());
     canvas.lines(grounds[projection].borders(panel, [](std::size_t) { return 0; }),
                  {from_hex(0x999999), 0.35});
   });
   draw_colour_bar(canvas, "density, relative within each class", {0, 1}, margin.corner,
-                  std::min(margin.height, 160.0), shade);
+                  std::min(margin.height, 160.0), density_colour);
 
-  canvas.notes.push_back(fmt::format("Classes of {}; the grey line bounds the whole map.",
+  canvas.notes.push_back(fmt::format("Rows by {}. The grey line bounds the whole map.",
                                      shortened(colouring.title, 170)));
   if (const std::size_t all = colouring.present(); all > shown.size()) {
     canvas.notes.push_back(

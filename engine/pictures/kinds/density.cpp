@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "pictures/kinds/kinds.hpp"
 #include "pictures/legend.hpp"
@@ -9,11 +8,6 @@
 
 namespace bigmap::pictures {
 namespace {
-
-/// Viridis backwards, from white, and stopping while black lines still show on it.
-Colour density_colour(double share) {
-  return mix(paper, sequential_colour(1 - 0.75 * share), std::min(1.0, std::sqrt(3 * share)));
-}
 
 void draw_peaks(Canvas& canvas, const Panel& panel, Matrix<const double> peaks) {
   const double size = peaks.rows > 100 ? 1.2 : 1.8;
@@ -30,7 +24,7 @@ void draw_peaks(Canvas& canvas, const Panel& panel, Matrix<const double> peaks) 
 
 void draw_density(Run& run, Canvas& canvas) {
   const Colouring clusters = colour_by(run, "cluster");
-  const View view = view_map(run);
+  const View view = view_map(run).widened();
   const Grid grid(run.open<double>("grid"));
   const auto density = run.open<double>("density");
   const auto basins = run.open<std::int32_t>("cell_basins");
@@ -46,11 +40,11 @@ void draw_density(Run& run, Canvas& canvas) {
   const bool shows_basins = view.dimensions == 2 && owners.rows > clusters.classes.size();
   const Margin margin = draw_sheet(canvas, view, [&](const Panel& panel) {
     const Relief relief(grid, density.all(), panel.projection);
-    relief.paint(canvas, panel, top, density_colour);
+    relief.paint(canvas, panel, top);
     if (shows_basins) canvas.lines(relief.borders(panel, basin_of), {paper, 0.45});
     canvas.lines(relief.borders(panel, cluster_of), {ink, 0.55});
     draw_peaks(canvas, panel, run.open<double>("peaks"));
-    draw_numbers(run, canvas, panel, view, clusters, 7);
+    draw_numbers(run, canvas, panel, view, clusters, 8);
   });
   draw_colour_bar(canvas, "share of the rows in a unit of area", {0, top > 0 ? top : 1},
                   margin.corner, std::min(margin.height, 200.0), density_colour);

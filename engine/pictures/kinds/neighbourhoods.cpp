@@ -1,21 +1,17 @@
 #include "assess/neighbourhoods.hpp"
 
-#include <algorithm>
-
 #include "core/text.hpp"
+#include "pictures/axes.hpp"
 #include "pictures/kinds/kinds.hpp"
-#include "pictures/view.hpp"
 
 namespace bigmap::pictures {
 
 void draw_neighbourhoods(Run& run, Canvas& canvas) {
-  const View view = view_map(run);
-  const auto positions = run.share<float>(view.rows(), view.dimensions);
-  for (std::size_t row = 0; row < view.rows(); ++row)
-    std::ranges::copy(view.position(row), positions[row].begin());
+  const auto positions = run.open<float>("embedding");
   const Neighbourhoods found = compare_neighbourhoods(run, positions);
 
-  Axes axes{{0, 0, 300, 190}, {1, static_cast<double>(view.rows()), true}, {0, 1}};
+  Axes axes{{0, 0, 300, 190}, {1, static_cast<double>(positions.rows), true}, {0, 1}};
+  if (found.curve.empty()) refuse("{} has too few rows to have neighbourhoods", run.job().map_name);
   std::vector<Point> curve;
   for (const CurvePoint& point : found.curve) {
     curve.push_back({static_cast<double>(point.size), point.rescaled});
@@ -31,9 +27,10 @@ void draw_neighbourhoods(Run& run, Canvas& canvas) {
   axes.draw_y(canvas, "R(K)");
   canvas.text({axes.box.right(), -7}, fmt::format("area {:.3f}", found.area),
               {.align = Align::end});
-  if (found.queries.size() < view.rows()) {
-    canvas.notes.push_back(fmt::format(
-        "Measured at {} of {} rows.", with_commas(found.queries.size()), with_commas(view.rows())));
+  if (found.queries.size() < positions.rows) {
+    canvas.notes.push_back(fmt::format("Measured at {} of {} rows.",
+                                       with_commas(found.queries.size()),
+                                       with_commas(positions.rows)));
   }
 }
 

@@ -61,7 +61,6 @@ void draw_stage(Canvas& canvas, Matrix<const double> trace, const char* title, d
 
 void draw_trace(Run& run, Canvas& canvas) {
   const auto trace = run.open<double>("trace");
-  if (trace.rows == 0) refuse("{} has no epochs yet; let its run go on", run.job().map_name);
   const std::size_t stated = run.catalogue().count("layout_epochs");
   const std::size_t layout = stated > 0 ? std::min(stated, trace.rows) : trace.rows;
   // The two costs are over different numbers of rows, so they do not share an axis.
@@ -72,7 +71,7 @@ void draw_trace(Run& run, Canvas& canvas) {
     draw_stage(canvas, trace, "", 340);
   }
   canvas.notes.emplace_back(
-      "Bands: the spread of cost over partial t-SNEs, and of size over layers.");
+      "Bands show one standard deviation, over partial t-SNEs for cost and over layers for size.");
 }
 
 }  // namespace bigmap::pictures
