@@ -170,7 +170,7 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 Landscape survey_basins(Run& run, bool with_links) {
   const auto basins = run.open<std::int32_t>("basins");
   const auto peaks = run.open<double>("peaks");
-  Landscape land;
+  Landscape land{.dimensions = static_cast<double>(peaks.columns - 1)};
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
     land.clusters.push_back({.peak = peaks[basin].back()});
   }

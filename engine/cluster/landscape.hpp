@@ -28,9 +28,10 @@ struct Cluster {
 /// lowest.
 struct Landscape {
   std::vector<Cluster> clusters;
-  double link_rank = 0;  // A link's rows are each among this many nearest of the other.
-  double within = 0;     // The scatter of rows about their clusters' means.
-  double between = 0;    // The scatter of those means.
+  double dimensions = 0;  // Of the map.
+  double link_rank = 0;   // A link's rows are each among this many nearest of the other.
+  double within = 0;      // The scatter of rows about their clusters' means.
+  double between = 0;     // The scatter of those means.
 
   double s2nr() const;
   /// What joining two clusters would add to `within`.

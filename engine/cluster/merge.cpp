@@ -32,7 +32,9 @@ double links_score(const Landscape& land, Index a, Index b) {
   const double severed = (links / one.link_ends + links / other.link_ends) / 2;
   const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
   const double rows = 2 / (1 / one.rows + 1 / other.rows);
-  return severed * std::pow(4 * rows / land.link_rank, exponent) * saddle_score(land, a, b);
+  // The same thinning of points makes a deeper valley in 3-D.
+  const double valley = std::pow(saddle_score(land, a, b), 2 / land.dimensions);
+  return severed * std::pow(4 * rows / land.link_rank, exponent) * valley;
 }
 
 /// The neighbour across the highest saddle, or -1.
