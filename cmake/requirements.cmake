@@ -13,6 +13,7 @@ set(headers
     libcli11-dev CLI/CLI.hpp
     libfast-float-dev fast_float/fast_float.h
     libfmt-dev fmt/core.h
+    libfontconfig-dev fontconfig/fontconfig.h
     libhdf5-dev hdf5.h
     libhwy-dev hwy/highway.h
     libisal-dev isa-l/igzip_lib.h

@@ -22,7 +22,7 @@ from conftest import BUILD, ROOT, mixture
 pytestmark = pytest.mark.unsanitized
 
 ROWS, _ = mixture(150)
-OPTIONS = {"steps": 30, "grid": 32, "pca": 4, "workers": 2}
+OPTIONS = {"steps": 30, "pca": 4, "workers": 2}
 ENDLESS = {"steps": 1_000_000, "workers": 1}
 
 
@@ -82,6 +82,7 @@ def test_a_forked_child_makes_its_own_maps_and_uses_inherited_ones(expected):
     assert inherited.assess() == figures
 
 
+@pytest.mark.slow
 def test_a_fork_during_a_job_leaves_that_job_running(tmp_path):
     estimator = bigmap.BigMap(path=tmp_path / "a.bigmap", **ENDLESS)
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
@@ -175,7 +176,7 @@ def resources():
 def test_200_runs_leak_no_descriptor_child_or_memory():
     def use(times):
         for turn in range(times):
-            bigmap.run(ROWS[:20], steps=1, grid=8, workers=1).embedding  # noqa: B018
+            bigmap.run(ROWS[:20], steps=1, workers=1).embedding  # noqa: B018
             if turn % 10 == 0:
                 with pytest.raises(bigmap.InputError):
                     bigmap.run(ROWS[:2])

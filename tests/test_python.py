@@ -21,7 +21,7 @@ from conftest import ROOT, mixture
 pytestmark = pytest.mark.unsanitized
 
 ROWS, GROUPS = mixture(200, columns=4, groups=3)
-QUICK = {"steps": 30, "grid": 32, "workers": 1}
+QUICK = {"steps": 30, "workers": 1}
 
 # scikit-learn's checks that cannot apply, and why.
 PLACED_AFRESH = (
@@ -75,7 +75,7 @@ def test_the_estimator_works_in_a_pipeline_of_frames():
 
 
 def test_random_state_and_n_jobs_are_seed_and_workers():
-    fit = bigmap.BigMap(random_state=7, n_jobs=-2, steps=30, grid=32).fit(ROWS)
+    fit = bigmap.BigMap(random_state=7, n_jobs=-2, steps=30).fit(ROWS)
     assert fit.map_.info["options"]["seed"] == 7
     with pytest.raises(ValueError, match="workers"):
         bigmap.BigMap(n_jobs=0).fit(ROWS)

@@ -23,13 +23,18 @@ class Handle:
 
     def __init__(self, opener: str, path: object) -> None:
         self.pointer = c_void_p()
-        self.lock = threading.RLock()
+        self._locks: dict[int, threading.RLock] = {}
         self._messages_told = 0
         encoded = None if path is None else encode(path)
         getattr(library(), f"bigmap_{opener}")(encoded, byref(self.pointer))
         self._free = weakref.finalize(self, library().bigmap_close, self.pointer.value)
         # A daemon thread may still be inside a call at exit, and workers end with their host.
         self._free.atexit = False
+
+    @property
+    def lock(self) -> "threading.RLock":
+        # One for each process: a fork may inherit a lock without the thread that holds it.
+        return self._locks.setdefault(os.getpid(), threading.RLock())
 
     def close(self) -> None:
         with self.lock:
