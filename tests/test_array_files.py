@@ -120,7 +120,7 @@ UNREADABLE = {
     "short npy": (npy(CUBE)[:-1], ["truncated", "7 rows"]),
     "short npy header": (npy(CUBE)[:40], ["truncated", ".npy"]),
     "complex npy": (npy(CUBE * 1j), ["complex"]),
-    "boastful IDX": (struct.pack(">4B2I", 0, 0, 8, 2, 2**31 - 1, 2**20), ["truncated", "IDX"]),
+    "boastful IDX": (struct.pack(">4B2I", 0, 0, 8, 2, 2**31 - 1, 2**12), ["truncated", "IDX"]),
     "too many rows": (struct.pack(">4B2I", 0, 0, 8, 2, 2**31, 1), ["2,147,483,647"]),
     "too many columns": (f"{BANNER}5 20000000 0\n", ["16,777,216"]),
     "boastful matrix": (f"{BANNER}5 5 9999999999\n1 1 1\n", ["truncated", "9,999,999,999"]),

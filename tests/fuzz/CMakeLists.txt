@@ -5,7 +5,9 @@ set(CMAKE_CXX_STANDARD 20)
 set(engine ${PROJECT_SOURCE_DIR}/../../engine)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined
                     -fno-sanitize-recover=all)
-add_link_options(-fsanitize=fuzzer,address,undefined)
+add_link_options(-fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
+# Of this file only short_path is needed; the rest would bring in the catalogue and its JSON.
+set_source_files_properties(${engine}/core/job.cpp PROPERTIES COMPILE_OPTIONS -ffunction-sections)
 
 file(GLOB parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(formats|hdf5|h5ad|cell_ranger)[^/]*$")
