@@ -150,7 +150,9 @@ def test_the_deb_names_its_dependencies_and_runs(tmp_path):
 def like_the_main_build(folder):
     """The environment in which a build under `folder` is served by the main one's ccache."""
     cache = (BUILD / "CMakeCache.txt").read_text()
-    kept = re.findall(r"^(BIGMAP_WERROR|CMAKE_\w+_LAUNCHER):\w+=(.*)$", cache, flags=re.M)
+    kept = re.findall(
+        r"^(BIGMAP_WERROR|CMAKE_\w+_COMPILER(?:_LAUNCHER)?):\w+=(.*)$", cache, flags=re.M
+    )
     arguments = " ".join(f"-D{name}={value}" for name, value in kept)
     return {"CMAKE_ARGS": arguments, "CCACHE_BASEDIR": str(folder), "TMPDIR": str(folder)}
 
