@@ -12,6 +12,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+
 from memory import measure
 
 ROOT = Path(__file__).resolve().parents[1]

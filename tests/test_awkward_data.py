@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from conftest import mixture
 from scipy.spatial import KDTree
 from sklearn.metrics import adjusted_rand_score
+
+from conftest import mixture
 
 ROWS, GROUPS = mixture(500)
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse
-from conftest import mixture
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
+
+from conftest import mixture
 from test_prepare import BRIEF, assert_close, prepare, saved
 
 GRAPH = ("--input-kind", "graph")

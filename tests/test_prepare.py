@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from conftest import mixture
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
+
+from conftest import mixture
 
 # The least mapping that still leaves `prepared` and `start` in a finished map.
 BRIEF = (
@@ -136,6 +137,15 @@ def test_fifty_components_are_the_default_above_a_hundred_columns(bigmap):
     assert_close(prepare(bigmap, rows), components(rows, 50))
     assert prepare(bigmap, rows[:, :100]).shape == (150, 100)
     assert prepare(bigmap, rows, "--metric", "manhattan").shape == (150, 101)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("separation", [1, 1e4])
+def test_components_of_a_large_table_are_exact_whatever_their_range(bigmap, separation):
+    rows = mixture(4200, 260, separation=separation)[0]
+    rows += np.random.default_rng(1).normal(size=rows.shape) * 20 / np.arange(1, 261)
+    found, exact = prepare(bigmap, rows, "--pca", 8), components(rows, 8)
+    assert_close(found / exact.std(axis=0), exact / exact.std(axis=0), 1e-4)
 
 
 def test_components_of_more_columns_than_rows_keep_every_distance(bigmap):

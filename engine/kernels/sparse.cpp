@@ -15,7 +15,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// matrix stay in the cache. `body` gets a row, and its entries in the band.
 template <class Body>
 HWY_INLINE void in_bands(const SparseRows& a, std::size_t columns, const Body& body) {
-  constexpr std::size_t band = 512;
+  constexpr std::size_t band = 256;
   std::vector<std::size_t> next(a.starts);
   for (std::size_t end = band; end < columns + band; end += band) {
     for (std::size_t row = 0; row < a.rows(); ++row) {

@@ -26,12 +26,15 @@ void product_of(Matrix<const double> a, bool transpose_a, Matrix<const double> b
 
 }  // namespace
 
-void add_gram(Matrix<const double> a, Matrix<double> sums) {
+template <class T>
+void add_gram(Matrix<const T> a, Matrix<T> sums) {
   const auto columns = static_cast<arma::blas_int>(a.columns);
   const auto rows = static_cast<arma::blas_int>(a.rows);
-  const double one = 1;
+  const T one = 1;
   arma::blas::syrk("U", "N", &columns, &rows, &one, a.data, &columns, &one, sums.data, &columns);
 }
+template void add_gram(Matrix<const float>, Matrix<float>);
+template void add_gram(Matrix<const double>, Matrix<double>);
 
 void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product) {
   product_of(a, false, b, 0, product);
@@ -71,8 +74,20 @@ void fix_signs(Matrix<double> vectors) {
 
 void orthonormalise(Matrix<double> columns) {
   arma::mat in_place(columns.data, columns.columns, columns.rows, false, true);
-  arma::mat q;
+  arma::mat gram(columns.columns, columns.columns);
+  add_gram<double>(columns, {gram.memptr(), gram.n_rows, gram.n_cols});
+  const arma::vec scales = 1 / arma::sqrt(gram.diag());
+  gram = arma::symmatu(gram) % (scales * scales.t());
   arma::mat r;
+  // Cholesky's way is several times faster than Householder's, but squares the condition number.
+  if (gram.is_finite() && arma::rcond(gram) > 1e-7 && arma::chol(r, gram)) {
+    const arma::mat mix = arma::inv(arma::trimatu(r)).t() * arma::diagmat(scales);
+    const arma::mat before = in_place;
+    multiply({before.memptr(), columns.rows, columns.columns},
+             {mix.memptr(), mix.n_rows, mix.n_cols}, columns);
+    return;
+  }
+  arma::mat q;
   if (!arma::qr_econ(q, r, in_place.t())) fail(Status::failed, "a QR decomposition failed");
   in_place = q.t();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "core/matrix.hpp"
@@ -9,7 +10,8 @@ namespace bigmap {
 // Dense linear algebra, by Armadillo on OpenBLAS.
 
 /// sums += aᵀa, on and below the diagonal.
-void add_gram(Matrix<const double> a, Matrix<double> sums);
+template <class T>
+void add_gram(Matrix<const T> a, Matrix<T> sums);
 /// product = ab
 void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product);
 /// sums += aᵀb
@@ -25,15 +27,21 @@ void orthonormalise(Matrix<double> columns);
 /// Row-major; empty if the matrix is singular.
 std::vector<double> inverse(Matrix<const double> square);
 
-/// A matrix of zeros that one process owns.
-struct Dense : Matrix<double> {
-  Dense(std::size_t row_count, std::size_t column_count) : values_(row_count * column_count) {
-    static_cast<Matrix&>(*this) = {values_.data(), row_count, column_count};
+/// A matrix of zeros that one process owns. It starts on a cache line, as vector loads prefer.
+template <class T>
+struct Owned : Matrix<T> {
+  Owned(std::size_t row_count, std::size_t column_count)
+      : values_(row_count * column_count + line / sizeof(T)) {
+    const std::size_t skipped =
+        -reinterpret_cast<std::uintptr_t>(values_.data()) % line / sizeof(T);
+    static_cast<Matrix<T>&>(*this) = {values_.data() + skipped, row_count, column_count};
   }
-  Dense(Dense&&) = default;
+  Owned(Owned&&) noexcept = default;
 
  private:
-  std::vector<double> values_;
+  static constexpr std::size_t line = 64;
+  std::vector<T> values_;
 };
+using Dense = Owned<double>;
 
 }  // namespace bigmap

@@ -57,7 +57,7 @@ Bulk::Bulk(Run& run, const RowSource& source, bool by_column)
     const double radii = std::max(far_radii, std::sqrt(static_cast<double>(source.rows) / 10));
     sizes_(1) = upper_edge(sizes);
     sizes_(2) = radii * sizes_(1);
-    if (sizes_(1) == 0) sizes_(1) = sizes_(2) = 1e100;  // Nearly all rows are equal.
+    if (sizes_(1) == 0) sizes_(1) = sizes_(2) = no_edge;
   });
 }
 

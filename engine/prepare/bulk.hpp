@@ -27,10 +27,14 @@ class Bulk {
   std::span<const double> centre() const { return columns_[0]; }
   /// A power of two.
   double unit() const { return sizes_(0); }
+  /// Whether deviations are bounded; they are not if nearly all rows are equal.
+  bool has_edge() const { return sizes_(1) < no_edge; }
   /// Replaces the row by (row - centre) · unit, drawn in if it is far; says whether it was.
   bool deviate(Row& row) const;
 
  private:
+  static constexpr double no_edge = 1e100;
+
   void measure_columns(const RowSource& source, std::size_t count, bool by_column);
   double distance(Row& row) const;
 

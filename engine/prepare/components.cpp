@@ -41,9 +41,10 @@ struct Deviations {
     row.each([&](std::size_t column, double value) { sums.totals[column] += value; });
   }
 
-  void each_block(std::size_t first, std::size_t last, const Sums& sums,
-                  const std::function<void(Matrix<const double>)>& body) const {
-    const Dense block(std::clamp<std::size_t>((1 << 20) / source.columns, 8, 256), source.columns);
+  template <class T, class Body>
+  void each_block(std::size_t first, std::size_t last, const Sums& sums, const Body& body) const {
+    const Owned<T> block(std::clamp<std::size_t>((1 << 20) / source.columns, 8, 256),
+                         source.columns);
     Row row;
     for (; first < last; first += block.rows) {
       const std::size_t count = std::min(block.rows, last - first);
@@ -55,9 +56,16 @@ struct Deviations {
     }
   }
 
+  template <class T>
+  void add_squares(std::size_t first, std::size_t last, const Sums& sums) const {
+    const Owned<T> squares(source.columns, source.columns);
+    each_block<T>(first, last, sums, [&](Matrix<const T> block) { add_gram<T>(block, squares); });
+    std::ranges::copy(squares.all(), sums.products.data);
+  }
+
   void add_dense(std::size_t first, std::size_t last, Matrix<const double> basis,
                  const Sums& sums) const {
-    each_block(first, last, sums, [&](Matrix<const double> block) {
+    each_block<double>(first, last, sums, [&](Matrix<const double> block) {
       const Dense scores(block.rows, basis.columns);
       multiply(block, basis, scores);
       add_cross(block, scores, sums.products);
@@ -105,13 +113,15 @@ void covariance_times(const RowSource& source, const Sums& sums, Matrix<const do
   if (source.centres_rows) subtract_column_means(image);
 }
 
+/// Each task multiplies in the precision of T; all else is in double.
+template <class T>
 Array<double> from_covariance(Run& run, const Deviations& rows, const Components& result) {
   const std::size_t columns = rows.source.columns;
-  const Pass pass{"covariance", rows.source.rows, Sums::size(columns, columns),
-                  4.0 * rows.source.width + 0.025 * columns * columns};
+  const Pass pass{fmt::format("covariance{}", 8 * sizeof(T)), rows.source.rows,
+                  Sums::size(columns, columns),
+                  4.0 * rows.source.width + 0.004 * sizeof(T) * columns * columns};
   auto all = sum_over_rows(run, pass, [&](std::size_t first, std::size_t last, auto part) {
-    const Sums sums(part, columns);
-    rows.each_block(first, last, sums, [&](auto block) { add_gram(block, sums.products); });
+    rows.add_squares<T>(first, last, Sums(part, columns));
   });
   run.once([&] {
     const Sums sums(all.all(), columns);
@@ -134,6 +144,19 @@ Array<double> from_covariance(Run& run, const Deviations& rows, const Components
     }
   });
   return all;
+}
+
+/// Single precision halves the cost of a wide table. It serves if the last component turns out to
+/// be far above the rounding of the first.
+Array<double> from_covariance(Run& run, const Deviations& rows, const Components& result) {
+  const std::size_t columns = rows.source.columns;
+  const auto deviations = result.deviations.all();
+  if (columns > 256 && columns > 4 * deviations.size() && rows.source.rows > 4096 &&
+      rows.bulk.has_edge()) {
+    auto all = from_covariance<float>(run, rows, result);
+    if (deviations.back() > deviations.front() / 100) return all;
+  }
+  return from_covariance<double>(run, rows, result);
 }
 
 Array<double> from_subspace(Run& run, const Deviations& rows, const Components& result) {

@@ -23,7 +23,7 @@ Array<double> sum_over_rows(Run& run, const Pass& pass, const AddRows& add) {
 
   const std::string name = std::string(partial_prefix) + pass.name;
   const auto total = run.keep<double>(name, pass.sums);
-  const auto parts = run.share<double>(together, pass.sums);
+  const auto parts = run.share<double>(together, round_up(pass.sums, 8));  // On cache lines.
   run.epochs(name + "/epoch", pass.repeats * epochs, [&](std::size_t epoch) {
     const std::size_t done = epoch % epochs * together;
     if (done == 0 && pass.before) run.once([&] { pass.before(epoch / epochs, total.all()); });
@@ -31,7 +31,7 @@ Array<double> sum_over_rows(Run& run, const Pass& pass, const AddRows& add) {
     run.phase(used.rows, {used}, [&](std::size_t task) {
       const std::size_t first = (done + task) * size;
       std::ranges::fill(used[task], 0.0);
-      add(first, std::min(first + size, pass.rows), used[task]);
+      add(first, std::min(first + size, pass.rows), used[task].first(pass.sums));
     });
     run.blocks(pass.sums, 1 << 14, {total}, [&](std::size_t first, std::size_t last) {
       if (done == 0) std::fill(&total(first), &total(first) + (last - first), 0.0);

@@ -20,6 +20,7 @@ struct Pass {
   std::function<void(std::size_t, std::span<double>)> before;
 };
 
+/// Gets sums that are zero.
 using AddRows = std::function<void(std::size_t first, std::size_t last, std::span<double> sums)>;
 
 /// The sums of the last repeat. The pass resumes where it was stopped.
