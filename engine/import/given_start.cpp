@@ -69,7 +69,7 @@ std::optional<Record> host_start(const File* journal) {
   std::optional<Record> start;
   if (journal == nullptr || !*journal) return start;
   for (std::uint64_t offset = 0; auto record = next_record(*journal, offset);) {
-    if (record->name == given::start) start = std::move(record);
+    if (record->name == given::start) start.swap(record);
   }
   return start;
 }

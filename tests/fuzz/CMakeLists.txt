@@ -7,7 +7,8 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
                     -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
 # Of this file only short_path is needed; the rest would bring in the catalogue and its JSON.
-set_source_files_properties(${engine}/core/job.cpp PROPERTIES COMPILE_OPTIONS -ffunction-sections)
+set_source_files_properties(${engine}/core/job.cpp PROPERTIES
+                            COMPILE_OPTIONS "-fno-sanitize=all;-ffunction-sections")
 
 file(GLOB parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(formats|hdf5|h5ad|cell_ranger)[^/]*$")
