@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "core/random.hpp"
 #include "neighbours/space.hpp"
@@ -16,6 +17,9 @@ namespace {
 constexpr std::size_t depth = 1000;
 constexpr std::size_t thinning = 16;
 constexpr std::size_t thinned_queries = 512;
+// Large neighbourhoods cost more and vary less, so only the first queries go all the way.
+constexpr std::size_t deep_queries = 1024;
+constexpr std::size_t shallow_depth = 100;
 
 constexpr std::size_t batch_size = 128;  // Queries that share a pass over the rows.
 constexpr std::size_t tile_size = 256;
@@ -92,7 +96,8 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
       run.share<std::uint32_t>(ceil_div(level.queries.size(), batch_size), level.count);
   const auto search = [&](std::size_t first, std::size_t last) {
     const auto queries = level.queries.subspan(first, last - first);
-    std::vector<Nearest> in_data(queries.size(), Nearest(level.count));
+    const Nearest empty(std::min(level.count, first < deep_queries ? depth : shallow_depth));
+    std::vector<Nearest> in_data(queries.size(), empty);
     std::vector<Nearest> on_map = in_data;
     std::vector<float> buffer(queries.size() * tile_size);
     std::vector<std::int32_t> tile;
@@ -116,14 +121,18 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
       count_shared(in_data[q].rising(), near, shared[first / batch_size]);
       std::copy_n(near.begin(), std::min(near.size(), nearest.columns), nearest[first + q].begin());
     }
+    if (level.rows == map.rows) run.show(static_cast<double>(last) / level.queries.size());
   };
   run.blocks(level.queries.size(), batch_size, {shared, nearest}, search);
 
   std::vector<double> kept;
-  std::size_t total = 0;
+  std::vector<std::size_t> totals(shared.rows);
   for (std::size_t k = 0; k < level.count; ++k) {
-    for (std::size_t task = 0; task < shared.rows; ++task) total += shared(task, k);
-    kept.push_back(static_cast<double>(total) / (k + 1) / level.queries.size());
+    for (std::size_t task = 0; task < shared.rows; ++task) totals[task] += shared(task, k);
+    const std::size_t asked =
+        k < shallow_depth ? level.queries.size() : std::min(level.queries.size(), deep_queries);
+    const auto end = totals.begin() + ceil_div(asked, batch_size);
+    kept.push_back(std::accumulate(totals.begin(), end, 0.0) / (k + 1) / asked);
   }
   return kept;
 }
