@@ -11,7 +11,6 @@ import random
 import signal
 import subprocess
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -29,11 +28,18 @@ def results(path: Path) -> list[bytes]:
     return [subprocess.check_output(command) for command in commands]
 
 
-def run_under_fire(run: list[str], path: Path, life: float, dice: random.Random) -> Counter[str]:
-    """Sees one run through, killing something about every `life` seconds."""
+def headers(path: Path) -> bytes:
+    """Bytes that change with each commit."""
+    return path.read_bytes()[:8192] if path.exists() else b""
+
+
+def run_under_fire(run: list[str], path: Path, dice: random.Random) -> Counter[str]:
+    """Sees one run through, killing it so soon that about half of its lives commit nothing."""
     kills: Counter[str] = Counter()
     path.unlink()
+    life = 0.1
     while True:
+        before = headers(path)
         command = [str(BIGMAP), "resume", str(path)] if path.exists() else run
         workers = ["--workers", str(dice.randint(1, 3))]
         with subprocess.Popen([*command, *RUNNING, *workers], stderr=subprocess.PIPE) as master:
@@ -48,6 +54,7 @@ def run_under_fire(run: list[str], path: Path, life: float, dice: random.Random)
                 with contextlib.suppress(IndexError, ProcessLookupError):
                     os.kill(dice.choice(pids), signal.SIGKILL)
                     kills[victim] += 1
+        life *= 1.2 if headers(path) == before else 1 / 1.2
 
 
 def main() -> None:
@@ -68,11 +75,9 @@ def main() -> None:
                 break
             run = [str(BIGMAP), "run", str(table), "-o", str(path), "--force"]
             run += ["--method", method, "--seed", str(turn)]
-            began = time.perf_counter()
             subprocess.run([*run, *RUNNING], check=True)
-            life = max((time.perf_counter() - began) / 30, 0.04)
             expected = results(path)
-            kills += run_under_fire(run, path, life, dice)
+            kills += run_under_fire(run, path, dice)
             if results(path) != expected:
                 raise SystemExit(f"run {turn} ({method}) differs from the unbroken one")
             print(f"run {turn} ({method}) is identical; kills so far: {dict(kills)}", flush=True)

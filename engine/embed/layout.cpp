@@ -155,10 +155,12 @@ void lay_out(Run& run) {
     store_layer(run, layout.positions);
   };
 
-  // A long epoch is cut into batches of partials, so that it can be stopped and committed.
+  // A long epoch is cut into batches of partials, so that it can be stopped and committed. But not
+  // on several hosts, which merge all the positions after each batch.
   const std::size_t z = rows * layers / layout.chunks;
-  const std::size_t batch =
-      run.workers() * (1 + pair_steps_in_batch / (z * z / 2 * (layout.iterations + 10)));
+  const std::size_t each = 1 + pair_steps_in_batch / (z * z / 2 * (layout.iterations + 10));
+  const bool on_one_host = run.job().options.integer("workers") == run.workers();
+  const std::size_t batch = on_one_host ? run.workers() * each : layout.chunks;
   const std::size_t total = options.integer("rounds") * options.integer("epochs") * layout.chunks;
   const std::size_t resumed_at = run.catalogue().count("layout_partials");
   for (std::size_t done = resumed_at; done < total;) {

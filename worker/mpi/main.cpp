@@ -21,7 +21,7 @@ void adapt(cli::Request& request) {
   if (request.command != "run" && request.command != "resume") {
     throw cli::Failure(BIGMAP_BAD_INPUT, "bigmap-mpi has only run and resume; use plain bigmap");
   }
-  request.options["workers"] = "1";
+  request.options["workers"] = "1";  // All that the master sees is the lead.
 }
 
 void command(int count, char** arguments) {
@@ -48,7 +48,8 @@ File map_here(const Hosts& hosts, const Job& job, File map) {
   for (;;) pause();
 }
 
-void work(const Hosts& hosts, const Job& job, Assignment assignment) {
+void work(const Hosts& hosts, Job job, Assignment assignment) {
+  job.options.given["workers"] = std::to_string(hosts.world.size());
   agree_on_arithmetic(hosts.world);
   const JobFiles files{map_here(hosts, job, std::move(assignment.map))};
   MpiTeam team(hosts, job.options, assignment.master.get());
