@@ -11,6 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 from conftest import mixture
 
 NONE = ("--method", "none")
+SLOW = pytest.mark.slow
 
 
 def vector(bigmap, path, name):
@@ -120,7 +121,9 @@ def test_the_authors_example_is_reproduced(bigmap, data):
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
-@pytest.mark.parametrize(("rows", "typical", "worst"), [(1500, 1e-3, 1e-3), (8000, 0.03, 0.1)])
+@pytest.mark.parametrize(
+    ("rows", "typical", "worst"), [(1500, 1e-3, 1e-3), pytest.param(8000, 0.03, 0.1, marks=SLOW)]
+)
 def test_kernels_have_the_asked_perplexity(bigmap, dimensions, rows, typical, worst):
     points = blobs(rows, dimensions)
     betas = vector(bigmap, bigmap.run(points, *NONE, "--kde-perplexity", 140), "kde_precisions")
@@ -130,7 +133,7 @@ def test_kernels_have_the_asked_perplexity(bigmap, dimensions, rows, typical, wo
     assert errors.max() < worst
 
 
-@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("dimensions", [2, pytest.param(3, marks=SLOW)])
 @pytest.mark.parametrize(("options", "least_steps"), [((), 1), (("--grid", 30), 0.125)])
 def test_density_and_basins_equal_their_twins(bigmap, dimensions, options, least_steps):
     points = blobs(400, dimensions)
@@ -200,14 +203,14 @@ def test_links_merges_the_best_joined_pair_first(bigmap):
 
 @pytest.mark.parametrize(
     ("rows", "columns"),
-    [(60, 5), (1000, 2), (1000, 50), pytest.param(12_000, 2, marks=pytest.mark.slow)],
+    [(60, 5), (1000, 2), pytest.param(1000, 50, marks=SLOW), pytest.param(12_000, 2, marks=SLOW)],
 )
 def test_one_gaussian_cloud_is_one_cluster(bigmap, rows, columns):
     found = bigmap.info(bigmap.run(np.random.default_rng(0).normal(size=(rows, columns))))
     assert found["basins"] > found["clusters"] == 1
 
 
-@pytest.mark.parametrize("rows", [1200, pytest.param(12_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rows", [1200, pytest.param(12_000, marks=SLOW)])
 def test_touching_groups_are_found_at_any_size(bigmap, rows):
     random = np.random.default_rng(0)
     groups = random.integers(8, size=rows)
@@ -216,6 +219,7 @@ def test_touching_groups_are_found_at_any_size(bigmap, rows):
     assert adjusted_rand_score(groups, vector(bigmap, path, "clusters")) > 0.95
 
 
+@SLOW
 def test_equal_rows_share_a_basin(bigmap):
     rows = mixture(500)[0]
     path = bigmap.run(np.r_[rows, np.repeat(rows[:2], 300, axis=0)], "--kde-perplexity", 8)
@@ -243,6 +247,7 @@ def test_any_count_of_clusters_is_a_cut_of_the_same_tree(bigmap):
     assert np.array_equal(bigmap.array(path, "embedding"), embedding)
 
 
+@SLOW
 def test_clustering_again_equals_asking_at_first_with_any_workers(bigmap):
     points = blobs(15_000)
     options = "--kde-perplexity", 80, "--merge-by", "s2nr"

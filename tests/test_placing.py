@@ -24,6 +24,7 @@ def mapped(module_bigmap):
     return module_bigmap.run(OLD)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [("--dimensions", 3, "--metric", "manhattan"), ("--method", "ptsne", "--pca", 5)]
 )
