@@ -128,7 +128,10 @@ class Importer {
     if (roster_.offered == 0) {
       refuse("{} has no rows of data; give a file that holds a table of numbers", head_.name);
     }
-    missing.check(roster_);
+    // New rows take the map's means, so even a column with no values can be completed.
+    if (run_.reference == nullptr || run_.job().options.text("missing") != "mean") {
+      missing.check(roster_);
+    }
     say_what_was_read(run_, head_, *source_, roster_.kept, mapped_);
     missing.report(run_);
     if (const std::uint64_t rows = values->finish(); !is_table) name_square(rows);
