@@ -41,6 +41,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_map_and_clusters_are_as_good_as_the_plain_ones(bigmap, plain_recall, change):
     embedding, clusters = mapped(bigmap, CHANGES[change])
@@ -67,6 +68,7 @@ def test_equal_rows_share_a_cluster(bigmap, copies, others):
     assert len(set(clusters[0])) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "options"),
     [

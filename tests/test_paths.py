@@ -64,6 +64,7 @@ def test_a_small_graph_gives_its_shortest_paths_and_a_gap_between_pieces(bigmap)
     assert 1 < gap / exact[joined].max() < 3
 
 
+@pytest.mark.slow
 def test_a_large_graph_gets_coordinates_that_follow_its_paths(bigmap):
     graph, piece = pieces(mesh(70, 60), mesh(12, 10), mesh(1, 1))
     found = prepare(bigmap, saved(bigmap, graph), *GRAPH)

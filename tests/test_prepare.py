@@ -8,23 +8,10 @@ import scipy.sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from conftest import mixture
+from conftest import QUICK, mixture
 
 # The least mapping that still leaves `prepared` and `start` in a finished map.
-BRIEF = (
-    "--method",
-    "ptsne",
-    "--init",
-    "pca",
-    "--epochs",
-    1,
-    "--iterations",
-    1,
-    "--grid",
-    8,
-    "--layers",
-    1,
-)
+BRIEF = (*QUICK, "--init", "pca")
 
 
 def prepare(bigmap, rows, *options):
@@ -154,7 +141,9 @@ def test_components_of_more_columns_than_rows_keep_every_distance(bigmap):
 
 
 @pytest.mark.parametrize("sparse", [False, True], ids=["dense", "sparse"])
-@pytest.mark.parametrize("metric", ["euclidean", "correlation"])
+@pytest.mark.parametrize(
+    "metric", ["euclidean", pytest.param("correlation", marks=pytest.mark.slow)]
+)
 def test_randomised_components_are_nearly_the_exact_ones(bigmap, sparse, metric):
     table = counts(300, 1300)
     rows = log_normalized(table)
@@ -167,6 +156,7 @@ def test_randomised_components_are_nearly_the_exact_ones(bigmap, sparse, metric)
     assert found[:, 5:].var(axis=0).sum() > 0.96 * exact[:, 5:].var(axis=0).sum()
 
 
+@pytest.mark.slow
 def test_sparse_columns_are_chosen_and_scaled_as_dense_ones_are(bigmap):
     table = counts(150, 1600)
     options = ("--log-normalize", "--variable-columns", 1100, "--scale", "--pca", 5, "--whiten")
@@ -182,10 +172,13 @@ def test_the_same_values_give_the_same_bits_in_any_type(bigmap):
         assert prepare(bigmap, saved(bigmap, form), "--log-normalize").tobytes() == expected
 
 
-@pytest.mark.parametrize("columns", [300, 1100], ids=["exact", "randomised"])
+@pytest.mark.parametrize(
+    "columns", [300, pytest.param(1100, marks=pytest.mark.slow)], ids=["exact", "randomised"]
+)
 def test_workers_do_not_change_the_bits(bigmap, columns):
     rows = mixture(900, columns)[0]
-    one, three = (prepare(bigmap, rows, "--scale", "--workers", count) for count in (1, 3))
+    one = prepare(bigmap, rows, "--scale")
+    three = bigmap.array(bigmap.run(rows, "--scale", "--steps", 1, "--workers", 3), "prepared")
     assert one.tobytes() == three.tobytes()
 
 
@@ -213,7 +206,10 @@ def test_an_offset_is_removed_before_narrowing(bigmap, options):
     assert_close(prepare(bigmap, ROWS + 1e11, *options.split()), TWINS[options](ROWS), 1e-5)
 
 
-@pytest.mark.parametrize("distance", [1e5, 1e13, 1e300])
+@pytest.mark.parametrize(
+    "distance",
+    [pytest.param(1e5, marks=pytest.mark.slow), 1e13, pytest.param(1e300, marks=pytest.mark.slow)],
+)
 @pytest.mark.parametrize("options", ["", "--scale", "--pca 3 --whiten"])
 def test_one_far_row_leaves_the_others_as_they_were(bigmap, distance, options):
     rows = mixture(600)[0]
@@ -243,7 +239,7 @@ def test_no_axis_of_the_start_is_flat(bigmap):
 
 def test_a_given_start_is_unchanged(bigmap):
     np.save(bigmap.folder / "start.npy", ROWS[:, :2])
-    path = bigmap.run(ROWS, "--init", "start.npy", *BRIEF[:2], *BRIEF[4:])
+    path = bigmap.run(ROWS, *QUICK, "--init", "start.npy")
     assert np.array_equal(bigmap.array(path, "start"), ROWS[:, :2].astype("f4"))
 
 
@@ -297,6 +293,7 @@ def test_the_run_says_how_it_prepares(bigmap):
     assert "arcsinh (5), centred, 3 principal components, whitened" in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sparse", [False, True], ids=["dense", "sparse"])
 def test_new_rows_are_prepared_as_the_mapped_ones_were(bigmap, sparse):
     table = counts(150, 1300)
