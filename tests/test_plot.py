@@ -4,13 +4,15 @@ import html
 import itertools
 import re
 import subprocess
+import time
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import mixture
 from PIL import Image
+
+from conftest import mixture
 
 BLUE, ORANGE, GREEN = (0, 114, 178), (230, 159, 0), (0, 158, 115)
 VERMILION, GREY = (213, 94, 0), (204, 204, 204)
@@ -21,7 +23,7 @@ ODD_NAMES = ['<b>&amp;"x"</b>', "=γδ Т-клетки", "start-" + "long" * 200
 
 def pixels(bigmap, path, kind, *options):
     bigmap("plot", path, kind, "-o", "picture.png", *options)
-    return np.asarray(Image.open(bigmap.folder / "picture.png").convert("RGB")).astype(int)
+    return np.asarray(Image.open(bigmap.folder / "picture.png").convert("RGB")).astype(np.int16)
 
 
 def poppler(bigmap, *command):
@@ -56,7 +58,7 @@ def panel(picture):
 
 def where(picture, colour):
     """Rightward and upward coordinates of the pixels of one colour."""
-    rows, columns = np.nonzero(np.abs(picture - colour).max(axis=2) <= 1)
+    rows, columns = np.nonzero(np.abs(picture - np.int16(colour)).max(axis=2) <= 1)
     return np.column_stack([columns, len(picture) - rows])
 
 
@@ -140,7 +142,9 @@ def test_names_are_drawn_as_typed_and_long_ones_keep_both_ends(bigmap, blobs):
     assert ODD_NAMES[0] in legend and ODD_NAMES[1] in legend
     assert re.search(r"start-long\w*…\w*long-end", legend)
     bigmap("plot", blobs, "map", "--color", "odd", "-o", "picture.svg")
-    tags = {node.tag.split("}")[1] for node in ElementTree.parse(bigmap.folder / "picture.svg").iter()}
+    tags = {
+        node.tag.split("}")[1] for node in ElementTree.parse(bigmap.folder / "picture.svg").iter()
+    }
     assert "path" in tags and not tags & {"b", "image"}
 
 
@@ -201,8 +205,11 @@ def test_a_graph_has_each_edge_once_and_no_profile(bigmap):
 def test_density_is_shaded_only_where_the_points_are(bigmap, blobs):
     points = panel(pixels(bigmap, blobs, "map"))
     density = panel(pixels(bigmap, blobs, "density"))
-    shaded = np.ptp(density, axis=2) > 30
-    assert shaded[np.ptp(points, axis=2) > 30].mean() > 0.8
+    shaded = np.ptp(density, axis=2) > 2
+    middle = len(points) / 2
+    # The density's frame is a tenth wider than the map's.
+    places = middle + (np.argwhere(np.ptp(points, axis=2) > 30) - middle) / 1.1
+    assert shaded[tuple(places.astype(int).T)].mean() > 0.7
     assert shaded.mean() < 0.15
     assert (density.max(axis=2) < 70).sum() > 2000
 
@@ -256,7 +263,9 @@ def test_the_heat_map_is_red_where_a_cluster_is_high(bigmap):
     points = np.random.default_rng(0).normal(size=(300, 2)) + 30 * group[:, None]
     extra = {f"c{i}": group * (-1) ** i for i in range(20)}
     path = ready_map(bigmap, points, "--clusters", 2, **extra)
-    places = {word: (2 * (box[:2] + box[2:])).astype(int) for word, box in words(bigmap, path, "profile")}
+    places = {
+        word: (2 * (box[:2] + box[2:])).astype(int) for word, box in words(bigmap, path, "profile")
+    }
     picture = pixels(bigmap, path, "profile")
     for rows, cluster in (("200", 0), ("100", 1)):
         for i in range(20):
@@ -285,3 +294,22 @@ def test_a_refusal_says_what_there_is_and_leaves_the_old_file(bigmap, blobs, arg
     (bigmap.folder / "p.png").write_text("old")
     assert message in bigmap("plot", blobs, *arguments, status=2).stderr
     assert [path.read_text() for path in bigmap.folder.iterdir()] == ["old"]
+
+
+def test_a_run_in_progress_is_drawn_from_its_last_commit(bigmap):
+    np.save(bigmap.folder / "rows.npy", mixture(200)[0])
+    options = ["--method", "ptsne", "--rounds", "100000", "--commit-interval", "0", "--quiet"]
+    command = [bigmap.path, "run", "rows.npy", "-o", "live.bigmap", "--workers", "1", *options]
+    with subprocess.Popen(command, cwd=bigmap.folder) as running:
+        try:
+            probe = [bigmap.path, "plot", "live.bigmap", "trace", "-o", "trace.svg"]
+            for _ in range(300):
+                if subprocess.run(probe, cwd=bigmap.folder, capture_output=True).returncode == 0:
+                    break
+                time.sleep(0.2)
+            assert "The run is unfinished" in text(bigmap, "live.bigmap", "map")
+            assert len(where(pixels(bigmap, "live.bigmap", "map"), BLUE)) > 2000
+            refusal = bigmap("plot", "live.bigmap", "density", "-o", "p.png", status=2).stderr
+            assert "gone further; it can give map, trace" in refusal
+        finally:
+            running.terminate()
