@@ -3,7 +3,7 @@
 import random
 import re
 import signal
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -161,6 +161,13 @@ def test_power_loss_leaves_the_last_commit_or_the_one_before(recording):
         assert stored.sequence in allowed
         assert max(allowed) - min(allowed) <= 1
         assert "data" in stored.digests()
+
+
+def test_that_power_loss_would_damage_a_map_whose_data_was_not_synced_first(recording):
+    careless = replace(recording, events=re.sub("(?<=w)sS(?=h)", "--", recording.events))
+    with pytest.raises(AssertionError):
+        for disk, _ in power_losses(careless, random.Random(1), 8):
+            MapFile(disk).digests()
 
 
 @pytest.mark.slow
