@@ -122,7 +122,8 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
             return validate_data(self, X, reset=reset, skip_check_array=True)
         if np.ma.isMaskedArray(X):
             X = np.ma.filled(X.astype(np.float64), np.nan)
-        return validate_data(self, X, reset=reset, accept_sparse=True, ensure_all_finite=False)
+        limits = {"ensure_all_finite": False, "ensure_min_samples": 2 if reset else 1}
+        return validate_data(self, X, reset=reset, accept_sparse=True, **limits)
 
     def _options(self) -> dict[str, Any]:
         given = {name: vars(self)[name] for name in OPTIONS if vars(self)[name] is not None}
