@@ -119,6 +119,7 @@ def test_no_class_is_hidden_by_the_order_of_the_rows(bigmap, rows):
     assert 0.8 < len(where(inside, BLUE)) / len(where(inside, ORANGE)) < 1.25
 
 
+@pytest.mark.slow
 def test_rows_with_no_value_are_grey_and_counted(bigmap, blobs):
     inside = panel(pixels(bigmap, blobs, "map", "--color", "partly"))
     assert np.median(where(inside, GREY)[:, 1]) > where(inside, BLUE)[:, 1].max()
@@ -132,6 +133,7 @@ def test_numbers_fall_into_eight_quantile_bins(bigmap, blobs):
     assert where(inside, DARKEST)[:, 0].max() < where(inside, LIGHTEST)[:, 0].min()
 
 
+@pytest.mark.slow
 def test_a_column_of_mostly_zeros_keeps_its_other_shades(bigmap, blobs):
     bins = " ".join(f"{first} to {first + 9} 10" for first in range(1, 70, 10))
     assert "gene 0 730 " + bins in text(bigmap, blobs, "map", "--color", "gene")
@@ -148,6 +150,7 @@ def test_names_are_drawn_as_typed_and_long_ones_keep_both_ends(bigmap, blobs):
     assert "path" in tags and not tags & {"b", "image"}
 
 
+@pytest.mark.slow
 def test_a_legend_of_hundreds_of_classes_has_no_overlap_and_says_what_it_omits(bigmap):
     points = np.random.default_rng(0).normal(size=(600, 2))
     path = ready_map(bigmap, points, kind=[f"class{row // 2}" for row in range(600)])
@@ -158,6 +161,7 @@ def test_a_legend_of_hundreds_of_classes_has_no_overlap_and_says_what_it_omits(b
     assert "largest of 300 classes" in text(bigmap, path, "map", "--color", "kind")
 
 
+@pytest.mark.slow
 def test_a_far_outlier_does_not_squash_the_picture(bigmap):
     points = np.vstack([np.random.default_rng(0).normal(size=(300, 2)), [1e6, 0]])
     path = ready_map(bigmap, points, kind="one")
@@ -178,6 +182,7 @@ def test_many_points_are_one_image_in_a_small_vector_file(bigmap, rows):
     assert np.abs(page - pixels(bigmap, path, "map")).mean() < 3
 
 
+@pytest.mark.slow
 def test_a_map_in_three_dimensions_has_three_projections(bigmap):
     group = np.repeat([0, 1], 100)
     points = np.random.default_rng(0).normal(size=(200, 3)) + np.outer(group, [0, 0, 30])
@@ -192,6 +197,7 @@ def test_a_map_in_three_dimensions_has_three_projections(bigmap):
         assert {"x", "y", "z"} <= set(text(bigmap, path, kind).split())
 
 
+@pytest.mark.slow
 def test_a_graph_has_each_edge_once_and_no_profile(bigmap):
     (bigmap.folder / "ring.txt").write_text("".join(f"{i} {(i + 1) % 40}\n" for i in range(40)))
     path = bigmap.run("ring.txt", "--input-kind", "graph", "--method", "ptsne")
@@ -214,6 +220,7 @@ def test_density_is_shaded_only_where_the_points_are(bigmap, blobs):
     assert (density.max(axis=2) < 70).sum() > 2000
 
 
+@pytest.mark.slow
 def test_each_class_has_a_panel_with_its_density_alone(bigmap, blobs):
     titles = {word: 4 * box[0] for word, box in words(bigmap, blobs, "classes")}
     picture = pixels(bigmap, blobs, "classes")
@@ -237,6 +244,7 @@ def test_the_trace_follows_the_stored_cost_and_size(bigmap, laid_out):
         assert np.corrcoef(up, np.interp(epochs, trace[:, 0], trace[:, column]))[0, 1] > 0.99
 
 
+@pytest.mark.slow
 def test_each_layer_has_its_own_panel(bigmap, laid_out):
     assert re.findall(r"layer (\d)", text(bigmap, laid_out, "layers")) == ["0", "1", "2"]
     lefts = [int(4 * box[0]) for word, box in words(bigmap, laid_out, "layers") if word == "layer"]
@@ -245,6 +253,7 @@ def test_each_layer_has_its_own_panel(bigmap, laid_out):
     assert len(first) > 100 and len(second) > 100 and not np.array_equal(first, second)
 
 
+@pytest.mark.slow
 def test_the_tree_is_coloured_by_its_cut(bigmap, blobs):
     assert "cuts the tree into 3 clusters" in text(bigmap, blobs, "merges")
     assert "s2nr" in text(bigmap, blobs, "merges")
@@ -258,6 +267,7 @@ def test_few_columns_get_box_plots_and_many_a_heat_map(bigmap, blobs, laid_out):
     assert "standard deviations" in text(bigmap, laid_out, "profile")
 
 
+@pytest.mark.slow
 def test_the_heat_map_is_red_where_a_cluster_is_high(bigmap):
     group = np.repeat([0, 1], [200, 100])
     points = np.random.default_rng(0).normal(size=(300, 2)) + 30 * group[:, None]
@@ -296,6 +306,7 @@ def test_a_refusal_says_what_there_is_and_leaves_the_old_file(bigmap, blobs, arg
     assert [path.read_text() for path in bigmap.folder.iterdir()] == ["old"]
 
 
+@pytest.mark.slow
 def test_a_run_in_progress_is_drawn_from_its_last_commit(bigmap):
     np.save(bigmap.folder / "rows.npy", mixture(200)[0])
     options = ["--method", "ptsne", "--rounds", "100000", "--commit-interval", "0", "--quiet"]
