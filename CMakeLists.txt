@@ -4,6 +4,7 @@ set(BIGMAP_ABI_VERSION 1)
 
 option(BIGMAP_TESTS "Build the tests" OFF)
 option(BIGMAP_BENCH "Build the benchmarks" OFF)
+option(BIGMAP_UNITY "Compile the engine a folder at a time" OFF)
 option(BIGMAP_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

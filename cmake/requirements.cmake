@@ -17,8 +17,6 @@ set(headers
     libhdf5-dev hdf5.h
     libhwy-dev hwy/highway.h
     libisal-dev isa-l/igzip_lib.h
-    libkissfft-dev kissfft/kiss_fft.h
-    libnanoflann-dev nanoflann.hpp
     libopenblas-dev openblas_config.h
     libxxhash-dev xxhash.h
     nlohmann-json3-dev nlohmann/json.hpp

@@ -9,7 +9,7 @@ target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
 set_source_files_properties(core/version.cpp PROPERTIES
                             COMPILE_DEFINITIONS BIGMAP_VERSION="${PROJECT_VERSION}")
 
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo fontconfig hdf5 kissfft-float libhwy libisal
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo fontconfig hdf5 libhwy libisal
                   openblas zlib)
 add_library(compute STATIC ${compute_sources})
 target_compile_definitions(compute PUBLIC ARMA_DONT_USE_WRAPPER ARMA_WARN_LEVEL=0 ARMA_DONT_USE_HDF5
@@ -21,3 +21,16 @@ add_custom_command(OUTPUT page_source.cpp DEPENDS report/embed.cmake ${page_file
                    COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_source.cpp
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/report/embed.cmake VERBATIM)
 target_sources(compute PRIVATE page_source.cpp)
+
+# A folder at a time compiles in half the time, which CI's extra builds need. So the files of one
+# folder must not reuse private names. Kernels include themselves, and stay apart.
+if(BIGMAP_UNITY)
+  set_target_properties(core compute PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${core_sources} ${compute_sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    if(NOT folder STREQUAL kernels AND NOT source MATCHES "core/file.cpp$")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+  endforeach()
+endif()

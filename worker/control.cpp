@@ -1,15 +1,28 @@
 #include "control.hpp"
 
-#include <sched.h>
-
+#include <algorithm>
 #include <boost/date_time/posix_time/posix_time_types.hpp>
 #include <chrono>
 
 namespace bigmap {
 namespace {
 
-/// Waking a sleeper takes tens of microseconds, and a step has several barriers.
-constexpr std::chrono::microseconds spin_time{500};
+/// Spins briefly until `done`, as waking a sleeper takes tens of microseconds and a step has
+/// several barriers. On a busy machine the others are often not running at all, so patience falls
+/// with each spin in vain. Yielding would be worse there: it gives a whole time slice away.
+template <class Done>
+void spin_until(Done done) {
+  using std::chrono::microseconds;
+  thread_local microseconds patience{100};
+  const auto until = std::chrono::steady_clock::now() + patience;
+  while (!done() && std::chrono::steady_clock::now() < until) {
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#endif
+  }
+  patience =
+      std::clamp(done() ? patience * 2 : patience * 2 / 3, microseconds{60}, microseconds{500});
+}
 
 /// Boost throws when a signal interrupts a wait; every caller rechecks its condition anyway.
 template <class Wait>
@@ -54,11 +67,7 @@ void Control::open() {
   }
 }
 
-void Control::await(std::size_t worker, std::uint32_t generation, bool spin) {
-  const auto sleep_at = std::chrono::steady_clock::now() + spin_time;
-  while (spin && generation_ == generation && std::chrono::steady_clock::now() < sleep_at) {
-    sched_yield();
-  }
+void Control::sleep_through(std::size_t worker, std::uint32_t generation) {
   while (generation_ == generation) {
     seat(worker).asleep = true;
     if (generation_ == generation) interruptibly([&] { seat(worker).wake.wait(); });
@@ -68,7 +77,8 @@ void Control::await(std::size_t worker, std::uint32_t generation, bool spin) {
 void Control::barrier(std::size_t worker) {
   const std::uint32_t generation = generation_;
   if (++arrived_ == workers_) return open();
-  await(worker, generation, may_spin_);
+  if (may_spin_) spin_until([&] { return generation_ != generation; });
+  sleep_through(worker, generation);
 }
 
 Order Control::end_epoch(std::size_t worker) {
@@ -77,7 +87,7 @@ Order Control::end_epoch(std::size_t worker) {
     epoch_ended_ = true;
     wake_master();
   }
-  await(worker, generation, may_spin_);
+  sleep_through(worker, generation);  // The master needs a processor.
   return order_;
 }
 

@@ -55,7 +55,7 @@ class Control {
   static std::uint64_t end_for(std::size_t workers);
   Seat& seat(std::size_t worker) { return reinterpret_cast<Seat*>(this + 1)[worker]; }
   void open();
-  void await(std::size_t worker, std::uint32_t generation, bool spin);
+  void sleep_through(std::size_t worker, std::uint32_t generation);
 
   std::size_t workers_;
   bool may_spin_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "cluster/point_tree.hpp"
 #include "kernels/distance.hpp"
@@ -10,8 +9,6 @@
 
 namespace bigmap {
 namespace {
-
-constexpr float infinity = std::numeric_limits<float>::infinity();
 
 /// Fits points, in the tree's order, against all that lies within reach of their kernels.
 class Fitter {
@@ -32,7 +29,7 @@ class Fitter {
                         {squared_.data(), 1, squared_.size()});
       // A point is not its own neighbour.
       const std::size_t self = own_ + (own_is_pooled_ ? 0 : index - tree_.node(leaf_).first);
-      if (!own_is_pooled_) squared_[self] = infinity;
+      if (!own_is_pooled_) squared_[self] = INFINITY;
       beta_ = fit_precision(squared_, perplexity_, weights_, beta_);
 
       // Points farther than this would have next to no weight. The own leaf bounds the nearest.
@@ -52,7 +49,7 @@ class Fitter {
     std::size_t node = leaf_;
     while (node > 1 && static_cast<double>(tree_.node(node).size()) < 4 * perplexity_) node /= 2;
     const float reach = std::min(1.3F * least_needed_, diagonal(tree_.node(node)));
-    least_needed_ = infinity;
+    least_needed_ = INFINITY;
     return reach;
   }
 
@@ -104,7 +101,7 @@ class Fitter {
 
   std::size_t leaf_ = 0;
   double beta_ = 0;  // Of the point before.
-  float least_needed_ = infinity;
+  float least_needed_ = INFINITY;
 
   float reach_ = 0;
   bool complete_ = false;  // The sources are the whole map.

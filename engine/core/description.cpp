@@ -9,14 +9,14 @@
 namespace bigmap {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using OrderedJson = nlohmann::ordered_json;
 
-Json typed_options(const Options& options) {
-  Json json = Json::object();
+OrderedJson typed_options(const Options& options) {
+  OrderedJson json = OrderedJson::object();
   for (const Option& option : option_table()) {
     const std::string_view type = option.type;
     if (!option.is_stored() || options.text(option.name).empty()) continue;
-    Json& value = json[option.name];
+    OrderedJson& value = json[option.name];
     if (type == "flag") {
       value = options.flag(option.name);
     } else if (type == "integer") {
@@ -34,24 +34,24 @@ Json typed_options(const Options& options) {
 
 std::string describe(const Snapshot& map) {
   const Catalogue& catalogue = map.catalogue();
-  const auto known = [&](const char* fact, const Json& value) {
-    return catalogue.facts.contains(fact) ? value : Json();
+  const auto known = [&](const char* fact, const OrderedJson& value) {
+    return catalogue.facts.contains(fact) ? value : OrderedJson();
   };
-  Json json{{"rows", catalogue.count("rows")},
-            {"columns", catalogue.count("columns")},
-            {"dimensions", catalogue.options.integer("dimensions")},
-            {"format", catalogue.fact("format")},
-            {"labels", known("labels", catalogue.fact("labels"))},
-            {"finished", catalogue.facts.contains("finished")},
-            {"basins", known("basins", catalogue.count("basins"))},
-            {"clusters", known("clusters", catalogue.count("clusters"))},
-            {"cost", known("cost", catalogue.real("cost"))},
-            {"options", typed_options(catalogue.options)},
-            {"arrays", Json::object()},
-            {"stages", Json::object()},
-            {"bytes", map.file().size()},
-            {"build", catalogue.fact("build")},
-            {"format_version", format_version}};
+  OrderedJson json{{"rows", catalogue.count("rows")},
+                   {"columns", catalogue.count("columns")},
+                   {"dimensions", catalogue.options.integer("dimensions")},
+                   {"format", catalogue.fact("format")},
+                   {"labels", known("labels", catalogue.fact("labels"))},
+                   {"finished", catalogue.facts.contains("finished")},
+                   {"basins", known("basins", catalogue.count("basins"))},
+                   {"clusters", known("clusters", catalogue.count("clusters"))},
+                   {"cost", known("cost", catalogue.real("cost"))},
+                   {"options", typed_options(catalogue.options)},
+                   {"arrays", OrderedJson::object()},
+                   {"stages", OrderedJson::object()},
+                   {"bytes", map.file().size()},
+                   {"build", catalogue.fact("build")},
+                   {"format_version", format_version}};
   for (const std::string& name : numeric_arrays(catalogue)) {
     const Shape shape = shape_of(map, name);
     json["arrays"][name] = {shape.rows, shape.columns};
@@ -60,14 +60,14 @@ std::string describe(const Snapshot& map) {
     const std::string done = "done/" + stage;
     if (catalogue.facts.contains(done)) json["stages"][stage] = catalogue.real(done);
   }
-  return json.dump(2, ' ', false, Json::error_handler_t::replace);
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace);
 }
 
 std::string pick(std::string_view json, std::string_view key) {
-  Json value = Json::parse(json);
+  OrderedJson value = OrderedJson::parse(json);
   for (const std::string& step : split(key, '/')) {
     if (!value.is_object() || !value.contains(step)) refuse("there is no key \"{}\"", key);
-    value = Json(value[step]);
+    value = OrderedJson(value[step]);
   }
   return value.is_string() ? value.get<std::string>() : value.dump();
 }
