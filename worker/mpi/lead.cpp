@@ -32,7 +32,7 @@ std::string find_worker() { return {}; }
 
 Process::Process(const std::string&, const std::vector<std::string>&,
                  std::span<const int> inherited, int)
-    : id_(getpid()), parent_(id_) {
+    : id_(getpid()), parent_(getpid()) {
   const auto copy = [&](Inherited which, const std::string& name) {
     return File(dup(inherited[static_cast<std::size_t>(which)]), name);
   };
