@@ -84,8 +84,27 @@ double set_anchor(Run& run, const Descent& descent) {
   return layout.deviation;
 }
 
+/// A map widens at much the same pace whatever its points, so a large one would stay too crowded
+/// to keep near neighbours. It is also stretched, by the fourth root of its points, over 200 steps.
+float growth_at(std::size_t step, double points) {
+  constexpr std::size_t from = 2 * exaggerated_steps, steps = 200;
+  constexpr double roomy_points = 32768;
+  if (points <= roomy_points || step <= from || step > from + steps) return 0;
+  return static_cast<float>(std::log(points / roomy_points) / 4 / steps);
+}
+
+void inflate(const Descent& descent, float growth, const Moments& map, std::size_t first,
+             std::size_t last) {
+  for (std::size_t axis = 0; growth > 0 && axis < descent.positions.rows; ++axis) {
+    for (float& y : descent.positions[axis].subspan(first, last - first))
+      y += growth * (y - map.centre[axis]);
+  }
+}
+
 /// Takes one step, and returns the cross-entropy before it if `with_cost`.
-double step(Run& run, const Descent& descent, Repulsion& repulsion, bool early, bool with_cost) {
+double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t number,
+            bool with_cost) {
+  const bool early = number <= exaggerated_steps;
   const auto exaggeration = static_cast<float>(early ? run.options().real("exaggeration") : 1);
   const std::size_t dimensions = descent.positions.rows, padded = descent.positions.columns;
   const auto n = static_cast<double>(descent.points);
@@ -101,6 +120,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, bool early, 
     encode_positions(descent.positions, first, last, coded);
   });
 
+  const float growth = growth_at(number, n);
   const Step move{.positions = descent.positions,
                   .velocity = descent.velocity,
                   .gains = descent.gains,
@@ -123,6 +143,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, bool early, 
                descent.costs(block) =
                    attract(descent.affinities, coded, first, last, attraction, with_cost);
                take_step(move, first, last, attraction);
+               inflate(descent, growth, map, first, last);
                descent.spreads(block) = spread_of(descent.positions, descent.points, first, last);
              });
   return std::accumulate(descent.costs.all().begin(), descent.costs.all().end(), 0.0) / n +
@@ -188,7 +209,7 @@ void refine(Run& run) {
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
   while (done < steps) {
     const bool traced = ++done % steps_in_trace_row == 0;
-    const double entropy = step(run, descent, repulsion, done <= exaggerated_steps, traced);
+    const double entropy = step(run, descent, repulsion, done, traced);
     if (traced) {
       trace.add(std::array{normalised_cost(entropy, points)},
                 std::array{diagonal(descent.whole(), dimensions)});

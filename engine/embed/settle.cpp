@@ -51,7 +51,7 @@ double settle_auto(Options& options, double rows) {
   options.settle("neighbours", std::min(most, std::ceil(options.real("perplexity") * 5 / 3)));
   options.require("neighbours", std::ceil(options.real("perplexity")), most,
                   because + " and that --perplexity");
-  options.settle("steps", 550);
+  options.settle("steps", 500);
   options.settle("exaggeration", 4);
   options.settle("epochs", 12);
   options.settle("iterations", 16);
