@@ -1,3 +1,4 @@
+#include <cblas.h>
 #include <gtest/gtest.h>
 
 #include "kernels/sparse.hpp"
@@ -48,6 +49,7 @@ struct Example {
 };
 
 TEST(Projection, GivesARowTheSameBitsAloneAsInABatch) {
+  openblas_set_num_threads(1);  // As in a worker.
   for (const std::size_t count : {2, 7, 50}) {
     const Example example(count, 1e13);
     for (const bool sparse : {false, true}) {
