@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -15,6 +16,9 @@ os.environ["BIGMAP_LIBRARY"] = str(BUILD / "lib" / "libbigmap.so.1")
 
 # The cheapest whole run, for tests that do not judge the map.
 QUICK = ("--method", "ptsne", "--epochs", 2, "--iterations", 2, "--grid", 16, "--workers", 1)
+
+# A shell ignores Ctrl-C in background jobs, and the hosts that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Command:

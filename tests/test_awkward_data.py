@@ -96,3 +96,17 @@ def test_a_few_rows_are_mapped_by_default(bigmap, rows):
 def test_fewer_than_four_rows_are_refused_with_the_minimum(bigmap):
     np.save(bigmap.folder / "three.npy", ROWS[:3])
     assert "at least 4" in bigmap.refused("three.npy")
+
+
+@pytest.mark.slow
+def test_rows_past_two_to_the_31_values_are_read_from_their_own_place(bigmap):
+    shape = (33_000, 65_536)
+    table = np.lib.format.open_memmap(bigmap.folder / "huge.npy", "w+", np.uint8, shape)
+    last_columns = np.random.default_rng(0).integers(256, size=(shape[0], 2))
+    table[:, -2:] = last_columns
+    del table
+    path = bigmap.run("huge.npy", "--method", "none", "--columns", "65535:65536")
+    points = bigmap.array(path, "embedding")
+    for large in (path, bigmap.folder / "huge.npy"):
+        large.unlink()
+    assert np.array_equal(points, last_columns)

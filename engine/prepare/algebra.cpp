@@ -82,8 +82,8 @@ void orthonormalise(Matrix<double> columns) {
   // Cholesky's way is several times faster than Householder's, but squares the condition number.
   if (gram.is_finite() && arma::rcond(gram) > 1e-7 && arma::chol(r, gram)) {
     const arma::mat mix = arma::inv(arma::trimatu(r)).t() * arma::diagmat(scales);
-    const arma::mat before = in_place;
-    multiply({before.memptr(), columns.rows, columns.columns},
+    const std::vector<double> before(columns.all().begin(), columns.all().end());
+    multiply({before.data(), columns.rows, columns.columns},
              {mix.memptr(), mix.n_rows, mix.n_cols}, columns);
     return;
   }
