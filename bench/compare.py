@@ -51,8 +51,8 @@ def run_peer(peer: str, table: Path, limit: float | None, keep: bool) -> tuple[s
     if not (keep and record.exists()):
         points.unlink(missing_ok=True)
         script = Path(__file__).with_name("peers.py")
-        command = [ENVIRONMENT / "bin/python", script, peer, table, points, str(limit or 0)]
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=False)
+        command = [ENVIRONMENT / "bin/python", script, peer, table, points, limit or 0]
+        subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=False)
     if points.exists():
         return f"{float(record.read_text()):.1f}", points
     return record.read_text().strip(), None

@@ -7,6 +7,7 @@ Real ones come from the public data in $BIGMAP_DATA. A label of -1 means none.
 
 import gzip
 import itertools
+import math
 import os
 import sys
 from collections.abc import Callable
@@ -33,7 +34,7 @@ def pictures(folder: Path, shifts: int = 1) -> Set:
     grey = idx_bytes(folder / "train-images-idx3-ubyte.gz") / 255
     flat = grey.reshape(len(grey), -1)
     components = np.linalg.eigh(np.cov(flat, rowvar=False)).eigenvectors[:, :-51:-1]
-    moves = sorted(itertools.product(range(-2, 3), repeat=2), key=lambda move: np.hypot(*move))
+    moves = sorted(itertools.product(range(-2, 3), repeat=2), key=lambda move: math.hypot(*move))
     parts = [
         np.roll(grey, move, (1, 2)).reshape(flat.shape) @ components for move in moves[:shifts]
     ]

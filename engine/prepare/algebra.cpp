@@ -83,8 +83,8 @@ void orthonormalise(Matrix<double> columns) {
   if (gram.is_finite() && arma::rcond(gram) > 1e-7 && arma::chol(r, gram)) {
     const arma::mat mix = arma::inv(arma::trimatu(r)).t() * arma::diagmat(scales);
     const std::vector<double> before(columns.all().begin(), columns.all().end());
-    multiply({before.data(), columns.rows, columns.columns},
-             {mix.memptr(), mix.n_rows, mix.n_cols}, columns);
+    multiply({before.data(), columns.rows, columns.columns}, {mix.memptr(), mix.n_rows, mix.n_cols},
+             columns);
     return;
   }
   arma::mat q;
