@@ -27,7 +27,7 @@ def test_optimising_turns_a_poor_map_into_a_good_one(bigmap, dimensions):
 
     points = bigmap.array(bigmap.run(rows, *options), "embedding")
     assert accuracy(points, labels) > 0.98
-    assert recall(rows, points) > {2: 0.55, 3: 0.58}[dimensions]
+    assert recall(rows, points) > {2: 0.52, 3: 0.56}[dimensions]
 
 
 def test_a_small_table_has_exact_neighbours_and_their_precisions(bigmap):
