@@ -45,6 +45,13 @@ float dot(const Cell& a, const Cell& b) {
   return std::inner_product(a.begin(), a.begin() + 9, b.begin(), 0.0F);
 }
 
+using Vector [[gnu::vector_size(64), gnu::aligned(4), gnu::may_alias]] = float;
+
+[[gnu::always_inline]] inline void add_scaled(Cell& total, float factor, const Cell& values) {
+  *reinterpret_cast<Vector*>(total.data()) +=
+      factor * *reinterpret_cast<const Vector*>(values.data());
+}
+
 /// Adds the fields of the cells that are apart from each cell, but whose parents touch its parent.
 [[gnu::target_clones("avx512f", "fma", "default")]] void translate(int cells, float side,
                                                                    const std::vector<Cell>& charges,
@@ -70,8 +77,8 @@ float dot(const Cell& a, const Cell& b) {
         for (int from = 0; from < 9; ++from) {
           const Field& unit = kernel[((a - i + 3) * 7 + b - j + 3) * 9 + from];
           const float charge = charges[a * cells + b][from];
-          for (int to = 0; to < 16; ++to)
-            total.x[to] += charge * unit.x[to], total.y[to] += charge * unit.y[to];
+          add_scaled(total.x, charge, unit.x);
+          add_scaled(total.y, charge, unit.y);
         }
       }
     }
@@ -109,8 +116,7 @@ std::vector<Field> far_fields(int cells, float side, const std::vector<Cell>& ch
   for (int cell = 0; cell < cells * cells; ++cell) {
     if (charges[cell][15] == 0) continue;
     Cell& sum = parents[parent(cell)];
-    for (int k = 0; k < 9 * 16; ++k)
-      sum[k % 16] += charges[cell][k / 16] * weights(cell)[k / 16][k % 16];
+    for (int node = 0; node < 9; ++node) add_scaled(sum, charges[cell][node], weights(cell)[node]);
     sum[15] += charges[cell][15];
   }
   const std::vector<Field> above = far_fields(cells / 2, 2 * side, parents);

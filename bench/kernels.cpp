@@ -167,8 +167,8 @@ void repulsion_cell_to_cell(benchmark::State& state) {
   y.report(state, forces);
 }
 BENCHMARK(repulsion_cell_to_cell)
-    ->ArgsProduct({{60'000}, {6, 7, 8}})
-    ->ArgsProduct({{1'000'000}, {8, 9}});
+    ->ArgsProduct({{60'000}, {5, 6, 7}})
+    ->ArgsProduct({{1'000'000}, {7, 8, 9}});
 
 }  // namespace
 }  // namespace bigmap

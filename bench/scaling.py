@@ -68,7 +68,7 @@ def main() -> None:
             )
 
         # Adding a round to a finished map times epochs without the precisions.
-        together(run_command(table, paths[0], *PTSNE, "--kde-perplexity", 100, "--grid", 8))
+        together(run_command(table, paths[0], *PTSNE, "--kde-perplexity", 100))
         paths[1].write_bytes(paths[0].read_bytes())
         resumes = [[runs[0][0], "resume", str(path), "--rounds", "1", "--quiet"] for path in paths]
         report_gain("ptSNE", least(pair(resumes), repeats))
