@@ -31,7 +31,10 @@ def call(*command, cwd, **environment):
 def assert_maps_by_itself(tree, command, folder, **environment):
     """`command` does the main job, and no file in `tree` names the build folder."""
     for path in filter(lambda path: path.is_file(), tree.rglob("*")):
-        assert bytes(BUILD) not in path.read_bytes(), path
+        content = path.read_bytes()
+        if content.startswith(b"#!"):  # pip names its interpreter, which may lie in that folder.
+            content = content.replace(os.fsencode(sys.executable), b"", 1)
+        assert bytes(BUILD) not in content, path
     np.save(folder / "rows.npy", ROWS)
     call(command, "run", "rows.npy", "-o", "a.bigmap", cwd=folder, **environment)
     points = call(command, "export", "a.bigmap", "-o", "-", cwd=folder, **environment)
