@@ -1,12 +1,16 @@
 """Maps the six tables with bigmap and with its peers, and prints the tables for the docs.
 
-python bench/compare.py [--sets NAME...] [--peers NAME...] [--limit TIMES] [--keep]
+python bench/compare.py [--sets NAME...] [--peers NAME...] [--race] [--keep]
 
 The peers are installed into build/peers; FIt-SNE needs Debian's libfftw3-dev. Their time is that
 of the fit alone, and ours that of the whole command, the median of three.
+
+The peers take hours. With --race each is stopped once an earlier one has beaten it, which still
+finds the fastest; openTSNE, the yardstick, is let finish on MNIST and Fashion-MNIST.
 """
 
 import argparse
+import math
 import statistics
 import subprocess
 import sys
@@ -44,14 +48,14 @@ def install_peers() -> None:
     (ENVIRONMENT / "ready").touch()
 
 
-def run_peer(peer: str, table: Path, limit: float | None, keep: bool) -> tuple[str, Path | None]:
+def run_peer(peer: str, table: Path, limit: float, keep: bool) -> tuple[str, Path | None]:
     """Its seconds, and its map unless it was stopped."""
     points = RESULTS / f"{table.stem}.{peer}.npy"
     record = points.with_suffix(".seconds")
     if not (keep and record.exists()):
         points.unlink(missing_ok=True)
         script = Path(__file__).with_name("peers.py")
-        command = [ENVIRONMENT / "bin/python", script, peer, table, points, limit or 0]
+        command = [ENVIRONMENT / "bin/python", script, peer, table, points, limit]
         subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=False)
     if points.exists():
         return f"{float(record.read_text()):.1f}", points
@@ -62,7 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", nargs="+", default=SETS)
     parser.add_argument("--peers", nargs="*", default=list(PEERS), choices=list(PEERS))
-    parser.add_argument("--limit", type=float, help="stop a peer at this many times our time")
+    parser.add_argument("--race", action="store_true", help="stop peers that cannot be fastest")
     parser.add_argument("--keep", action="store_true", help="reuse the peers' earlier results")
     given = parser.parse_args()
     install_peers()
@@ -79,10 +83,14 @@ def main() -> None:
             *judge(product.array(path, "embedding")),
             f"{agreement:.3f} ({clusters.max() + 1})",
         ]
-        table_row(name, "bigmap", f"{ours:.1f}", *figures)
+        table_row(name, "bigmap", f"{ours:.2f}", *figures)
+        fastest = math.inf
         for peer in given.peers:
-            seconds, points = run_peer(peer, table, given.limit and given.limit * ours, given.keep)
+            finishes = not given.race or (peer == "openTSNE" and name in SETS[:2])
+            seconds, points = run_peer(peer, table, math.inf if finishes else fastest, given.keep)
             table_row("", peer, seconds, *(judge(np.load(points)) if points else [""] * 5), "")
+            fastest = min(fastest, float(seconds) if points else math.inf)
+        table_row("", "Fastest peer / bigmap", f"{fastest / ours:.0f}", *[""] * 6)
 
 
 if __name__ == "__main__":

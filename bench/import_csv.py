@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from memory import Usage, measure
+from product import BIGMAP
 
 COLUMNS = 50
 PANDAS = """
@@ -39,10 +40,10 @@ def write_table(path: Path, spelling: str, megabytes: float) -> None:
             file.write(piece)
 
 
-def time_import(bigmap: Path, table: Path) -> Usage:
+def time_import(table: Path) -> Usage:
     log = table.with_suffix(".log")
     script = '"$0" run "$1" --method none --workers 1 -o "$1.bigmap" 2> "$2"; test $? = 2'
-    usage = measure(["sh", "-c", script, bigmap, table, log], interval=0.02)
+    usage = measure(["sh", "-c", script, BIGMAP, table, log], interval=0.02)
     if "Mapping 50 columns" not in log.read_text():
         sys.exit(log.read_text())
     return usage
@@ -52,9 +53,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=float, default=1000)
     parser.add_argument("--folder", type=Path)
-    parser.add_argument(
-        "--bigmap", type=Path, default=Path(__file__).parents[1] / "build/bin/bigmap"
-    )
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
@@ -62,7 +60,7 @@ def main() -> None:
         for name, spelling in ("17 digits", "%.17g"), ("6 digits", "%.6g"), ("counts", "%d"):
             for megabytes in arguments.megabytes / 10, arguments.megabytes:
                 write_table(table, spelling, megabytes)
-                ours = time_import(arguments.bigmap, table)
+                ours = time_import(table)
                 print(f"{name}, {megabytes:g} MB: {ours}")
             printed = subprocess.check_output([sys.executable, "-c", PANDAS, table], text=True)
             wall, cpu = map(float, printed.split())

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "cell_to_cell.hpp"
+#include "core/buffer.hpp"
 #include "embed/partial.hpp"
 #include "kernels/precision.hpp"
 #include "solo.hpp"
@@ -40,8 +41,8 @@ void peak(benchmark::State& state) {
 }
 BENCHMARK(peak);
 
-struct Rows : Buffer {
-  Rows(std::size_t count, std::size_t columns) : Buffer(count, columns) {
+struct Rows : Buffer<float> {
+  Rows(std::size_t count, std::size_t columns) : Buffer<float>(count, columns) {
     Random random(0, "rows");
     for (float& value : all()) value = static_cast<float>(random.normal());
     panel.assign(*this);
@@ -60,7 +61,7 @@ struct Rows : Buffer {
 
 void distances(benchmark::State& state) {
   const Rows rows(128, 50);
-  const Buffer squared(128, 128);
+  const Buffer<float> squared(128, 128);
   for (auto _ : state) squared_distances(Norm::euclidean, rows, rows.panel, squared);
   count(state, "flops", std::size_t{128} * 128 * 50 * 3);
 }
@@ -76,7 +77,7 @@ BENCHMARK(partial_affinities)->Arg(336)->Arg(1000);
 void ptsne_step(benchmark::State& state) {
   const std::size_t z = state.range(0);
   const Triangle p = Rows(z, 10).affinities();
-  const Buffer y(2, p.padded_points());
+  const Buffer<float> y(2, p.padded_points());
   twin::scatter_clumps(y, z, 2);
   for (auto _ : state) descend(p, z, y, 1, 0);
   count(state, "pairs", z * z / 2);
@@ -127,7 +128,7 @@ void attraction(benchmark::State& state) {
   std::vector<std::uint64_t> starts;
   while (starts.size() <= points / lanes) starts.push_back(starts.size() * degree);
   std::vector<std::int32_t> codes(points);
-  const Buffer forces(2, points);
+  const Buffer<float> forces(2, points);
   for (auto _ : state) {
     attract({code, starts, {edges.data(), edges.size() / lanes, lanes}},
             {{codes.data(), 1, points}, {}, 0.01F}, 0, points, forces, false);
@@ -138,8 +139,8 @@ void attraction(benchmark::State& state) {
 BENCHMARK(attraction);
 
 /// A map of the width that so many points reach, which is about 200 for 60,000.
-struct Clumps : Buffer {
-  explicit Clumps(std::size_t count) : Buffer(2, round_up(count, lanes)), points(count) {
+struct Clumps : Buffer<float> {
+  explicit Clumps(std::size_t count) : Buffer<float>(2, round_up(count, lanes)), points(count) {
     twin::scatter_clumps(*this, points, 20 * std::pow(static_cast<double>(points) / 60000, 0.2));
   }
   void report(benchmark::State& state, Matrix<const float> forces) const {
@@ -152,17 +153,18 @@ struct Clumps : Buffer {
 void repulsion_on_meshes(benchmark::State& state) {
   const Clumps y(state.range(0));
   Solo solo;
-  Repulsion repulsion(solo.run(), y.points, 2);
+  const Buffer<float> forces(2, y.columns);
+  Repulsion repulsion(solo.run(), y.points, forces);
   const twin::Spreads spreads(y, y.points);
   repulsion.compute(y, spreads.blocks, spreads.whole);
   for (auto _ : state) repulsion.compute(y, spreads.blocks, spreads.whole);
-  y.report(state, repulsion.forces);
+  y.report(state, forces);
 }
 BENCHMARK(repulsion_on_meshes)->Arg(10'000)->Arg(60'000)->Arg(1'000'000)->Arg(10'000'000);
 
 void repulsion_cell_to_cell(benchmark::State& state) {
   const Clumps y(state.range(0));
-  const Buffer forces(2, y.columns);
+  const Buffer<float> forces(2, y.columns);
   for (auto _ : state) repel_cell_to_cell(y, y.points, static_cast<int>(state.range(1)), forces);
   y.report(state, forces);
 }

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from memory import descendants
+from product import BIGMAP
 
-BIGMAP = Path(__file__).resolve().parents[1] / "build" / "bin" / "bigmap"
 ARRAYS = ["prepared", "precisions", "trace", "embedding", "density", "basins", "clusters"]
 RUNNING = ["--commit-interval", "0", "--quiet"]
 

@@ -2,7 +2,7 @@
 
 python bench/paper.py [mesh] [gmm7] [gmm5] [mnist] [epochs] [large-epoch]
 
-With no name it runs them all, which takes about an hour on two cores.
+With no name it runs them all, which takes about 40 minutes on two cores.
 """
 
 import json
@@ -50,6 +50,10 @@ def cost_and_size(path: Path) -> tuple[str, str]:
     return f"{cost:.3f}", f"{size:.1f}"
 
 
+def layout_seconds(path: Path) -> str:
+    return f"{product.info(path)['stages']['layout']:.1f}"
+
+
 def agreement(path: Path) -> list[str]:
     """Basins, and how they agree with the labels."""
     about = subprocess.check_output([product.BIGMAP, "assess", path, "--json", "--quiet"])
@@ -77,14 +81,16 @@ def mesh() -> None:
         save_grid(f"mesh-{kind}s", [draw(path, kind) for path in paths], 3)
 
 
-def mixture(name: str, chunks: int) -> None:
+def mixture(name: str, **options: int) -> None:
     table = datasets.table(name)
-    settings = {"chunks": chunks, "layers": 2, "perplexity": 100, "kde_perplexity": 100}
+    settings = {"layers": 2, "perplexity": 100, "kde_perplexity": 100} | options
     path = ptsne(name, table, labels=datasets.labels_of(table), **settings)
     deviations = (2 * product.array(path, "kde_precisions")) ** -0.5
     quartiles = ", ".join(f"{q:.2f}" for q in np.quantile(deviations, np.linspace(0, 1, 5)))
-    table_head("Data", "Cost", "Size", *AGREEMENT, "Kernel σ: least, quartiles, greatest")
-    table_row(name, *cost_and_size(path), *agreement(path), quartiles)
+    table_head(
+        "Data", "Layout, s", "Cost", "Size", *AGREEMENT, "Kernel σ: least, quartiles, greatest"
+    )
+    table_row(name, layout_seconds(path), *cost_and_size(path), *agreement(path), quartiles)
     save_grid(name, [draw(path, "map", "--color", "label"), draw(path, "density")], 2)
 
 
@@ -99,12 +105,12 @@ def mnist() -> None:
         kde_perplexity=400,
         **settings,
     )
-    table_head("Round", "Cost", "Size", *AGREEMENT)
+    table_head("Round", "Layout, s", "Cost", "Size", *AGREEMENT)
     panels = []
     for count in range(1, 5):
         if count > 1:
             subprocess.run([product.BIGMAP, "resume", path, "--rounds", "1", "--quiet"], check=True)
-        table_row(count, *cost_and_size(path), *agreement(path))
+        table_row(count, layout_seconds(path), *cost_and_size(path), *agreement(path))
         panels.append(draw(path, "map", "--color", "label"))
     save_grid("mnist", [*panels, draw(path, "trace"), draw(path, "density")], 2)
 
@@ -123,8 +129,9 @@ def time_epochs(name: str, settings: list[tuple[int, int]]) -> None:
 
 EXPERIMENTS: dict[str, Callable[[], None]] = {
     "mesh": mesh,
-    "gmm7": lambda: mixture("gmm7", 64),
-    "gmm5": lambda: mixture("gmm5", 400),
+    "gmm7": lambda: mixture("gmm7", chunks=64),
+    # The paper only times epochs of this one, so a small part of a round will do.
+    "gmm5": lambda: mixture("gmm5", chunks=400, epochs=20),
     "mnist": mnist,
     "epochs": lambda: time_epochs("gmm7", [(chunks, 2) for chunks in (256, 128, 64, 32)]),
     "large-epoch": lambda: time_epochs("gmm5-300k", [(180, 3)]),

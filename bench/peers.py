@@ -2,9 +2,10 @@
 
 python bench/peers.py PEER DATA.npy MAP.npy LIMIT
 
-A fit is stopped after LIMIT seconds, unless that is 0.
+A fit is stopped after LIMIT seconds, which may be inf.
 """
 
+import math
 import os
 import signal
 import sys
@@ -51,8 +52,8 @@ def manifolds() -> Fit:
 
 
 PEERS = {
-    "openTSNE": opentsne,
     "scikit-learn-intelex": intelex,
+    "openTSNE": opentsne,
     "manifolds-rs": manifolds,
     "FIt-SNE": fitsne,
     "umap-learn": umap,
@@ -63,8 +64,10 @@ def main(peer: str, data: str, result: str, limit: str) -> None:
     record = Path(result).with_suffix(".seconds")
     try:
         fit, rows = PEERS[peer](), np.load(data)
-        record.write_text(f"over {float(limit):.0f}" if float(limit) else "failed")
-        signal.setitimer(signal.ITIMER_REAL, float(limit))
+        record.write_text("failed")
+        if math.isfinite(float(limit)):
+            record.write_text(f"over {float(limit):.0f}")
+            signal.setitimer(signal.ITIMER_REAL, float(limit))
         start = time.perf_counter()
         points = fit(rows)
     except Exception:

@@ -13,9 +13,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from memory import measure
+import product
 
-ROOT = Path(__file__).resolve().parents[1]
 GROUPS = 20
 BLOCK = 500
 
@@ -49,14 +48,12 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=200_000)
     parser.add_argument("--columns", type=int, default=20_000)
     parser.add_argument("--density", type=float, default=0.05)
-    parser.add_argument("--folder", type=Path, default=ROOT / "build")
-    parser.add_argument("--bigmap", type=Path, default=ROOT / "build" / "bin" / "bigmap")
+    parser.add_argument("--folder", type=Path, default=product.BUILD)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=given.folder) as folder:
         counts, result = Path(folder, "counts.h5ad"), Path(folder, "counts.bigmap")
         entries = write_counts(counts, given.rows, given.columns, given.density)
-        options = ["--log-normalize", "--steps", "1", "--quiet"]
-        usage = measure([given.bigmap, "run", counts, "-o", result, *options])
+        usage = product.run(counts, result, "--log-normalize", "--steps", 1)
         print(f"{given.rows:,} x {given.columns:,}, {entries:,} entries: {usage}")
 
 

@@ -36,6 +36,16 @@ def report_gain(what: str, seconds: dict[str, float]) -> None:
     table_row(f"{what}: two workers, against half of two one-worker runs at once", *figures)
 
 
+def report_commits(table: Path, path: Path, repeats: int) -> None:
+    """Against a run that commits only at its ends, and into memory, where a sync costs nothing."""
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        bare = run_command(table, Path(folder, path.name), "--commit-interval", 86400)
+        usual, baseline = least(
+            {"usual": [run_command(table, path)], "bare": [bare]}, 3 * repeats
+        ).values()
+    table_row("Commits, against none", *(f"{x:.2f}" for x in (usual, baseline, usual / baseline)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
@@ -55,9 +65,6 @@ def main() -> None:
         others = {
             "8 workers": [[*runs[0], "--workers", "8"]],
             "3-D": [[*runs[0], "--workers", "2", "--dimensions", "3"]],
-            "Only the first and last commits": [
-                [*runs[0], "--workers", "2", "--commit-interval", "86400"]
-            ],
         }
         seconds = least(pair(runs) | others, repeats)
         report_gain("Default", seconds)
@@ -66,6 +73,8 @@ def main() -> None:
             table_row(
                 f"{name}, against the default", f"{ours:.1f}", f"{usual:.1f}", f"{ours / usual:.2f}"
             )
+
+        report_commits(table, paths[0], repeats)
 
         # Adding a round to a finished map times epochs without the precisions.
         together(run_command(table, paths[0], *PTSNE, "--kde-perplexity", 100))

@@ -8,7 +8,6 @@ the whole command; openTSNE's is its `transform` alone, with its neighbour index
 
 import argparse
 import gzip
-import os
 import subprocess
 import time
 from pathlib import Path
@@ -17,7 +16,9 @@ import numpy as np
 import openTSNE
 from sklearn.neighbors import KNeighborsClassifier
 
-CORES = len(os.sched_getaffinity(0))
+from peers import CORES
+from product import BIGMAP
+
 Placed = tuple[np.ndarray, np.ndarray, float]  # The map, the new points and the seconds.
 
 
@@ -30,9 +31,9 @@ def read(folder: Path, part: str, rows: int) -> tuple[np.ndarray, np.ndarray]:
     return images[:rows] / 255, values("labels-idx1", 8)[:rows]
 
 
-def with_bigmap(train: np.ndarray, test: np.ndarray, command: Path, work: Path) -> Placed:
+def with_bigmap(train: np.ndarray, test: np.ndarray, work: Path) -> Placed:
     def bigmap(*arguments: str) -> None:
-        subprocess.run([command.resolve(), *arguments, "--quiet"], cwd=work, check=True)
+        subprocess.run([BIGMAP, *arguments, "--quiet"], cwd=work, check=True)
 
     np.save(work / "train.npy", train)
     np.save(work / "test.npy", test)
@@ -63,9 +64,6 @@ def main() -> None:
     parser.add_argument("work", type=Path)
     parser.add_argument("--opentsne-map", type=Path, help="its map of the training images")
     parser.add_argument("--rows", type=int, default=60_000, help="training images to use")
-    parser.add_argument(
-        "--bigmap", type=Path, default=Path(__file__).parents[1] / "build/bin/bigmap"
-    )
     given = parser.parse_args()
     given.work.mkdir(parents=True, exist_ok=True)
 
@@ -76,7 +74,7 @@ def main() -> None:
     train, test = (((rows - centre) @ axes).astype(np.float32) for rows in (train, test))
 
     results = {
-        "bigmap": with_bigmap(train, test, given.bigmap, given.work),
+        "bigmap": with_bigmap(train, test, given.work),
         "openTSNE": with_opentsne(train, test, given.opentsne_map),
     }
     print("| Tool | Seconds | Right digit from the 10 nearest points |\n|---|---|---|")

@@ -213,8 +213,8 @@ bigmap_status bigmap_add_number_annotation(bigmap_map* map, const char* name, co
   });
 }
 
-bigmap_status bigmap_set_start(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
-                               int64_t columns, int64_t row_stride, int64_t column_stride) {
+bigmap_status bigmap_set_init(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
+                              int64_t columns, int64_t row_stride, int64_t column_stride) {
   return with_map(map, [&](Map& self) {
     self.given().add_numbers(std::string(given::start),
                              strided(values, type, rows, columns, row_stride, column_stride));
@@ -346,10 +346,10 @@ bigmap_status bigmap_read_text(bigmap_map* map, const char* array, int64_t first
   });
 }
 
-bigmap_status bigmap_read_header(bigmap_map* map, const char* array, char* buffer, int64_t capacity,
-                                 int64_t* length) {
+bigmap_status bigmap_read_column_names(bigmap_map* map, const char* array, char* buffer,
+                                       int64_t capacity, int64_t* length) {
   return with_map(map, [&](Map& self) {
-    give_bytes(read_header(self.snapshot(), present(array, "the array's name")), buffer, capacity,
-               length);
+    give_bytes(read_column_names(self.snapshot(), present(array, "the array's name")), buffer,
+               capacity, length);
   });
 }

@@ -37,8 +37,9 @@ constexpr const char* cluster_examples = R"(Examples:
   bigmap cluster cells.bigmap --kde-perplexity 50 --merge-by none)";
 
 constexpr const char* export_examples = R"(Arrays:
-  points (the default), embedding, layers, clusters, basins, density, cell_basins, grid,
-  precisions, kde_precisions, data, prepared, trace, merges, summary
+  points (the default), summary, embedding, clusters, basins, data, prepared, neighbours,
+  layers, start, precisions, trace, density, grid, kde_precisions, cell_basins, peaks, merges,
+  basin_clusters, spillover
 
 Examples:
   bigmap export cells.bigmap -o points.csv

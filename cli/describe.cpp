@@ -56,7 +56,8 @@ std::string describe_map(const std::string& info) {
   Json map = Json::parse(info);
   std::string text = headline(info) + "\n";
   text += line("state", map["finished"] == true ? "finished" : "unfinished: running, or to resume");
-  text += line("input", plain(map["format"]) + ", " + counted(map["columns"], "mapped column"));
+  text +=
+      line("input", plain(map["input_format"]) + ", " + counted(map["columns"], "mapped column"));
   if (is_positive(map["cost"])) text += line("cost", plain(map["cost"]));
   text += line("file", in_bytes(map["bytes"]) + ", format " + plain(map["format_version"]));
   text += line("written by", plain(map["build"]));

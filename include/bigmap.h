@@ -152,8 +152,8 @@ bigmap_status bigmap_add_number_annotation(bigmap_map* map, const char* name, co
                                            int64_t count);
 
 /* Starting positions, laid out as for bigmap_add_rows, in place of the option "init". */
-bigmap_status bigmap_set_start(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
-                               int64_t columns, int64_t row_stride, int64_t column_stride);
+bigmap_status bigmap_set_init(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
+                              int64_t columns, int64_t row_stride, int64_t column_stride);
 
 /* ---- Jobs ----
  * A bigmap_start_* call launches workers and returns. The host then drives the job to its end with
@@ -169,7 +169,7 @@ bigmap_status bigmap_start_run(bigmap_map* map);
 bigmap_status bigmap_start_cluster(bigmap_map* map);
 
 /* Places the input of the new handle `rows` on the finished map `reference`, which may be closed
- * once this returns. `rows` then has "embedding", "basins", "clusters" and "points". */
+ * once this returns. `rows` then has "embedding", "basins" and "clusters". */
 bigmap_status bigmap_start_transform(bigmap_map* rows, bigmap_map* reference);
 
 /* Writes an array or table; the extension of `path` chooses the format, and "-" is CSV on standard
@@ -229,7 +229,12 @@ bigmap_status bigmap_result(bigmap_map* map, const char* key, char* buffer, int6
  *   grid                         g x d
  *   precisions, kde_precisions   n x 1
  *   data, prepared               the imported values; the matrix that was mapped
- *   trace, merges                tables, whose columns bigmap_read_header names
+ *   neighbours                   n x k, row numbers from 0, nearest first
+ *   start                        n x d, unless the start was random
+ *   peaks                        for each basin its peak's position, then the density there
+ *   basin_clusters               each basin's cluster
+ *   spillover                    the matrix of an FCS file
+ *   trace, merges                tables, whose columns bigmap_read_column_names names
  *   ids                          n x 1, text
  *   annotation_names             text
  *   annotations/NAME             n x 1, text or numbers
@@ -248,8 +253,8 @@ bigmap_status bigmap_read_text(bigmap_map* map, const char* array, int64_t first
                                char* buffer, int64_t capacity, int64_t* length);
 
 /* Copies the column names of "data" or of a table in the same way. */
-bigmap_status bigmap_read_header(bigmap_map* map, const char* array, char* buffer, int64_t capacity,
-                                 int64_t* length);
+bigmap_status bigmap_read_column_names(bigmap_map* map, const char* array, char* buffer,
+                                       int64_t capacity, int64_t* length);
 
 #ifdef __cplusplus
 }

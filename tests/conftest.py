@@ -1,5 +1,6 @@
 """What every test of the built product shares: the command, and the public data."""
 
+import io
 import json
 import os
 import signal
@@ -7,15 +8,21 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
+import scipy.sparse
+import threadpoolctl
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("BIGMAP_BUILD", ROOT / "build")).resolve()
 DATA = Path(os.environ.get("BIGMAP_DATA", ROOT.parent / "shared" / "data")).resolve()
 os.environ["BIGMAP_LIBRARY"] = str(BUILD / "lib" / "libbigmap.so.1")
 
+# Quick tests run side by side on small inputs, where a second worker only doubles the cost.
+ALONE = ("--workers", 1)
 # The cheapest whole run, for tests that do not judge the map.
-QUICK = ("--method", "ptsne", "--epochs", 2, "--iterations", 2, "--grid", 16, "--workers", 1)
+QUICK = ("--method", "ptsne", "--epochs", 2, "--iterations", 2, "--grid", 16, *ALONE)
 
 # A shell ignores Ctrl-C in background jobs, and the hosts that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -24,7 +31,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 class Command:
     """The bigmap command, run in one folder."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, defaults=()):
+        self.defaults = defaults
         self.folder = Path(folder)
         self.path = BUILD / "bin" / "bigmap"
 
@@ -40,17 +48,32 @@ class Command:
         assert status in (None, done.returncode), done.stderr
         return done
 
-    def run(self, rows, *options, name="map.bigmap"):
-        """Map an array, or a file, and return the map's path."""
+    def saved(self, rows):
+        """The name of a file that holds an array, a sparse matrix or a frame; a name stays."""
         if isinstance(rows, np.ndarray):
             np.save(self.folder / "rows.npy", rows)
-            rows = "rows.npy"
-        self("run", rows, "-o", name, "--force", *options)
+            return "rows.npy"
+        if scipy.sparse.issparse(rows):
+            scipy.io.mmwrite(self.folder / "rows.mtx", rows)
+            return "rows.mtx"
+        if isinstance(rows, pd.DataFrame):
+            rows.to_csv(self.folder / "rows.csv", index=False)
+            return "rows.csv"
+        return rows
+
+    def run(self, rows, *options, name="map.bigmap"):
+        """Map the rows, and return the map's path."""
+        self("run", self.saved(rows), "-o", name, "--force", *self.defaults, *options)
         return self.folder / name
 
-    def refused(self, *arguments):
+    def said(self, rows, *options, **keywords):
+        """What a QUICK run says as it makes map.bigmap."""
+        arguments = self.saved(rows), "-o", "map.bigmap", "--force", *QUICK, *options
+        return self("run", *arguments, **keywords).stderr
+
+    def refused(self, rows, *options):
         """The message of a run that must be refused and leave no map."""
-        message = self("run", *arguments, "-o", "refused.bigmap", status=2).stderr
+        message = self("run", self.saved(rows), *options, "-o", "refused.bigmap", status=2).stderr
         assert not (self.folder / "refused.bigmap").exists()
         return message
 
@@ -58,19 +81,30 @@ class Command:
         self("export", path, name, "-o", "array.npy")
         return np.load(self.folder / "array.npy")
 
+    def table(self, path, name, **keywords):
+        text = self("export", path, name, "-o", "-").stdout
+        return pd.read_csv(io.StringIO(text), float_precision="round_trip", **keywords)
+
     def info(self, path):
         return json.loads(self("info", path, "--json").stdout)
 
 
 @pytest.fixture
-def bigmap(tmp_path):
-    return Command(tmp_path)
+def bigmap(request, tmp_path):
+    return Command(tmp_path, () if request.node.get_closest_marker("slow") else ALONE)
 
 
 @pytest.fixture(scope="module")
 def module_bigmap(tmp_path_factory):
     """For maps that the tests of one file share."""
-    return Command(tmp_path_factory.mktemp("maps"))
+    return Command(tmp_path_factory.mktemp("maps"), ALONE)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """Tests run side by side, where idle BLAS threads spin on each other's processors."""
+    with threadpoolctl.threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,32 +1,19 @@
 """Runs an import, and reads what it stored straight from the map file."""
 
-import json
-import struct
-
-import numpy as np
 import scipy.sparse
 
-# The least work that still ends with a map.
-QUICK = ("--method", "ptsne", "--epochs", 1, "--iterations", 1, "--grid", 8, "--workers", 1)
+from map_file import MapFile
 
 
-class Imported:
+class Imported(MapFile):
     def __init__(self, bigmap, *arguments, **keywords):
-        self.said = bigmap(
-            "run", *arguments, *QUICK, "-o", "in.bigmap", "--force", **keywords
-        ).stderr
-        self.bytes = (bigmap.folder / "in.bigmap").read_bytes()
-        offset, size = struct.unpack_from("<2Q", self.bytes, 24)
-        catalogue = json.loads(self.bytes[offset : offset + size])
-        self.sections, self.facts = catalogue["sections"], catalogue["facts"]
+        self.said = bigmap.said(*arguments, **keywords)
+        super().__init__(bigmap.folder / "map.bigmap")
 
     def __getitem__(self, name):
-        section = self.sections[name]
-        first, rows, columns = section["offset"], section["rows"], section["columns"]
-        if section["type"] == "text":
-            return self.bytes[first : first + rows].decode().split("\0")[:-1]
-        values = np.frombuffer(self.bytes, section["type"], rows * columns, first)
-        return values.reshape(rows, columns) if name in ("data", "given_start") else values
+        values = super().__getitem__(name)
+        is_vector = self.sections[name]["type"] != "text" and name not in ("data", "given_start")
+        return values.ravel() if is_vector else values
 
     @property
     def data(self):

@@ -67,3 +67,19 @@ def started(bigmap, *arguments, **keywords):
             yield run
         finally:
             run.kill()
+
+
+def epochs_committed(bigmap):
+    if not (bigmap.folder / "map.bigmap").exists():
+        return 0
+    return bigmap.info("map.bigmap")["arrays"].get("trace", [0])[0]
+
+
+@contextlib.contextmanager
+def in_progress(bigmap, rows, workers=1):
+    """An endless run that has committed an epoch to map.bigmap."""
+    arguments = "run", bigmap.saved(rows), "-o", "map.bigmap", "--workers", workers, "--quiet"
+    with started(bigmap, *arguments, *ENDLESS) as run:
+        wait_for(lambda: run.poll() is not None or epochs_committed(bigmap))
+        assert run.poll() is None, run.stderr.read()
+        yield run

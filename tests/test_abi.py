@@ -10,7 +10,7 @@ import pytest
 import tree_sitter
 import tree_sitter_julia
 
-from bigmap import _library
+from bigmap import _errors, _library
 from conftest import BUILD, ROOT
 
 HEADER = ROOT / "include" / "bigmap.h"
@@ -89,8 +89,9 @@ def test_the_header_compiles_alone_under_strict_warnings(language):
     assert output(*language, *warnings.split(), own, "-fsyntax-only", HEADER) == ""
 
 
-def test_the_example_program_maps_its_rows():
-    assert len(output(BUILD / "bin" / "example").splitlines()) == 300
+def test_the_example_program_finds_its_three_groups():
+    clusters = [line.split(",")[2] for line in output(BUILD / "bin" / "example").splitlines()]
+    assert sorted(clusters[:3]) == ["0", "1", "2"] and clusters == clusters[:3] * 100
 
 
 def test_every_package_has_the_projects_version():
@@ -109,6 +110,20 @@ def test_python_declares_functions_and_types_as_the_header_does():
     for name, (result, arguments) in (checked | _library.PLAIN).items():
         assert [result, *arguments] == list(map(as_ctype, header[f"bigmap_{name}"])), name
     assert [dtype.name for dtype in _library.DTYPES] == constants("INT8", "FLOAT64")
+
+
+def test_pythons_exceptions_and_rs_classes_follow_the_headers_statuses():
+    statuses = constants("BAD_CALL", "FAILED")
+    assert {statuses[code - 1]: error.__name__ for code, error in _errors.BY_STATUS.items()} == {
+        "bad_input": "InputError",
+        "in_use": "InUseError",
+        "damaged": "DamagedError",
+        "too_new": "TooNewError",
+        "no_resources": "ResourceError",
+        "cancelled": "CancelledError",
+    }
+    source = (ROOT / "bindings" / "r" / "R" / "handle.R").read_text()
+    assert re.findall(r"\w+", re.search(r"kinds <- c\((.*?)\)", source, re.S)[1]) == statuses
 
 
 def julia_nodes(path):

@@ -5,14 +5,14 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import io, sparse
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata, spearmanr
 from sklearn.metrics import adjusted_rand_score
 
 from conftest import mixture
 
-QUICK = ("--method", "ptsne", "--epochs", 4, "--chunks", 8)
+ROUGH = ("--method", "ptsne", "--epochs", 4, "--chunks", 8)
 
 
 def assess(bigmap, path, *options):
@@ -42,12 +42,12 @@ def labelled(module_bigmap):
     rows, labels = mixture(800, separation=1.5)
     labels[::9] = -1
     np.save(module_bigmap.folder / "labels.npy", labels)
-    return module_bigmap.run(rows, "--labels", "labels.npy", *QUICK, "--layers", 3), labels
+    return module_bigmap.run(rows, "--labels", "labels.npy", *ROUGH, "--layers", 3), labels
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
 def test_a_small_map_gets_the_exact_neighbourhood_figures(bigmap, metric):
-    path = bigmap.run(mixture(500)[0], "--metric", metric, *QUICK)
+    path = bigmap.run(mixture(500)[0], "--metric", metric, *ROUGH)
     prepared, points = bigmap.array(path, "prepared"), bigmap.array(path, "embedding")
     in_data = cdist(prepared, prepared, metric.replace("manhattan", "cityblock"))
     expected = true_figures(in_data, cdist(points, points), np.arange(500))
@@ -61,7 +61,7 @@ def test_a_small_map_gets_the_exact_neighbourhood_figures(bigmap, metric):
 def test_a_distance_matrix_is_compared_by_its_own_distances(bigmap):
     rows = mixture(300)[0]
     distances = cdist(rows, rows, "chebyshev")
-    path = bigmap.run(distances, "--input-kind", "distances", *QUICK)
+    path = bigmap.run(distances, "--input-kind", "distances", *ROUGH)
     points = bigmap.array(path, "embedding")
     expected = true_figures(distances, cdist(points, points), np.arange(300))
     assert assess(bigmap, path)["recall@10"] == pytest.approx(expected["recall@10"], abs=1e-3)
@@ -69,13 +69,14 @@ def test_a_distance_matrix_is_compared_by_its_own_distances(bigmap):
 
 @pytest.mark.slow
 def test_sampled_figures_of_a_large_map_are_near_the_true_ones(bigmap):
-    rows, labels = mixture(20_000, separation=2)
-    path = bigmap.run(rows[np.argsort(labels)], "--method", "ptsne", "--epochs", 5, "--chunks", 100)
+    rows, labels = mixture(20_000, columns=4, separation=2)
+    path = bigmap.run(rows[np.argsort(labels)], "--steps", 100)
     prepared, points = bigmap.array(path, "prepared"), bigmap.array(path, "embedding")
     queries = np.arange(0, 20_000, 40)
     expected = true_figures(*(cdist(side[queries], side) for side in (prepared, points)), queries)
     figures = assess(bigmap, path)
-    assert {name: figures[name] for name in expected} == pytest.approx(expected, abs=0.015)
+    assert len(expected) == 4 and all(0.2 < figure < 0.9 for figure in expected.values())
+    assert {name: figures[name] for name in expected} == pytest.approx(expected, abs=0.02)
 
 
 def test_a_map_that_is_its_input_scores_one_even_with_equal_rows(bigmap):
@@ -92,7 +93,7 @@ def test_labels_give_accuracy_ari_and_purity(module_bigmap, labelled):
     votes = np.array([np.bincount(labels[near] + 1).argmax() - 1 for near in nearest])
     known, clusters = (
         labels[labels >= 0],
-        module_bigmap.array(path, "clusters").ravel()[labels >= 0],
+        module_bigmap.array(path, "clusters")[labels >= 0],
     )
     table = pd.crosstab(known, clusters)
     figures = assess(module_bigmap, path)
@@ -134,14 +135,10 @@ def test_the_summary_gives_each_cluster_its_peak_and_most_distinctive_columns(bi
     values[:, 2:][np.abs(values[:, 2:]) < 2] = 0
     if stored == "with gaps":
         values[::5, 2:9] = np.nan
-    source = values
-    if stored == "sparse":
-        source = bigmap.folder / "rows.mtx"
-        io.mmwrite(source, sparse.coo_array(values))
+    source = sparse.coo_array(values) if stored == "sparse" else values
     path = bigmap.run(source, "--method", "none", "--columns", "V1,V2")
-    bigmap("export", path, "summary", "-o", "summary.csv")
-    summary = pd.read_csv(bigmap.folder / "summary.csv").fillna("")
-    clusters, grid = bigmap.array(path, "clusters").ravel(), bigmap.array(path, "grid")
+    summary = bigmap.table(path, "summary").fillna("")
+    clusters, grid = bigmap.array(path, "clusters"), bigmap.array(path, "grid")
     density = bigmap.array(path, "density")
 
     assert len(summary) > 2

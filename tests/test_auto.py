@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from conftest import mixture
+from map_file import MapFile
 from yardstick import accuracy, nearest, overlap, perplexities, recall
 
 ARRAYS = "embedding layers neighbours precisions trace density basins merges clusters".split()
@@ -62,12 +63,35 @@ def test_distances_map_as_well_as_their_rows(bigmap):
 
 def test_workers_memory_and_split_steps_do_not_change_a_bit(bigmap):
     rows = mixture(9000)[0]
-    expected = exported(bigmap, bigmap.run(rows, "--epochs", 2, "--steps", 90, "--workers", 1))
+    expected = exported(bigmap, bigmap.run(rows, "--epochs", 3, "--steps", 90, "--workers", 1))
     crowded = ("--workers", 5, "--memory", "388M")  # Too little for any large array.
-    assert exported(bigmap, bigmap.run(rows, "--epochs", 2, "--steps", 90, *crowded)) == expected
-    path = bigmap.run(rows, "--epochs", 2, "--steps", 53, "--workers", 2)
-    bigmap("resume", path, "--steps", 37)
+    assert exported(bigmap, bigmap.run(rows, "--epochs", 3, "--steps", 90, *crowded)) == expected
+    path = bigmap.run(rows, "--epochs", 3, "--steps", 63, "--workers", 2)
+    bigmap("resume", path, "--steps", 27)
     assert exported(bigmap, path) == expected
+
+
+def test_a_sketch_on_a_sample_lays_out_the_rows_that_it_never_saw(bigmap):
+    rows, labels = mixture(12_000, groups=8)
+    options = ("--init", "random", "--steps", 1)
+    control = bigmap.array(bigmap.run(rows, *options, "--epochs", 2), "layers")
+    path = bigmap.run(rows, *options)
+    layout = bigmap.array(path, "layers")
+    assert accuracy(layout[::6], labels[::6]) > 0.98 > accuracy(control[::6], labels[::6])
+    trace = bigmap.table(path, "trace")
+    assert len(trace) == 12
+    assert bigmap.info(path)["cost"] == pytest.approx(trace["cost"].iloc[-1])
+
+
+def test_thinned_affinities_stay_symmetric_and_keep_their_sum(bigmap):
+    stored = MapFile(bigmap.run(mixture(2000)[0], "--steps", 1))
+    edges, starts = stored["affinities/edges"], stored["affinities/starts"].ravel().astype(int)
+    own = 16 * np.repeat(np.arange(len(starts) - 1), np.diff(starts))[:, None] + np.arange(16)
+    p = np.zeros((2000, 2000))
+    np.add.at(p, (own, edges & 0xFFFF), ((edges >> 16) / 0xFFFF) ** 2)
+    assert np.array_equal(p, p.T)
+    assert p.sum() == pytest.approx(2000, rel=0.01)
+    assert p[p > 0].min() == pytest.approx(0.4 / 36, rel=0.01)
 
 
 def test_the_seed_changes_the_map(bigmap):

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy.spatial import KDTree
 from sklearn.metrics import adjusted_rand_score
 
 from conftest import mixture
+from yardstick import nearest, recall
 
 ROWS, GROUPS = mixture(500)
+SAMPLE = 2500
 
 
 def mapped(bigmap, rows, *options):
@@ -18,15 +19,9 @@ def mapped(bigmap, rows, *options):
     return embedding, bigmap.array(path, "clusters")
 
 
-def recall(rows, embedding):
-    """The share of each row's 10 nearest that are its 10 nearest on the map."""
-    before, after = (KDTree(points).query(points, 11)[1][:, 1:] for points in (rows, embedding))
-    return (before[:, :, None] == after[:, None, :]).sum() / before.size
-
-
 @pytest.fixture(scope="module")
 def plain_recall(module_bigmap):
-    return recall(ROWS, mapped(module_bigmap, ROWS)[0])
+    return recall(ROWS, mapped(module_bigmap, ROWS)[0], SAMPLE)
 
 
 CHANGES = {
@@ -45,7 +40,7 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_map_and_clusters_are_as_good_as_the_plain_ones(bigmap, plain_recall, change):
     embedding, clusters = mapped(bigmap, CHANGES[change])
-    assert recall(ROWS, embedding[:500]) > plain_recall - 0.03
+    assert recall(ROWS, embedding[:500], SAMPLE) > plain_recall - 0.03
     assert adjusted_rand_score(GROUPS, clusters[:500]) > 0.97
 
 
@@ -53,9 +48,9 @@ def test_the_map_and_clusters_are_as_good_as_the_plain_ones(bigmap, plain_recall
 def test_sorted_rows_map_as_well_as_shuffled_ones(bigmap):
     rows, groups = mixture(4000, groups=12)
     order = np.lexsort((rows[:, 0], groups))
-    shuffled = recall(rows, mapped(bigmap, rows)[0])
+    shuffled = recall(rows, mapped(bigmap, rows)[0], SAMPLE)
     embedding, clusters = mapped(bigmap, rows[order])
-    assert recall(rows[order], embedding) > shuffled - 0.02
+    assert recall(rows[order], embedding, SAMPLE) > shuffled - 0.02
     assert adjusted_rand_score(groups[order], clusters) > 0.97
 
 
@@ -83,8 +78,7 @@ def test_equal_rows_share_a_cluster(bigmap, copies, others):
 )
 def test_degenerate_tables_keep_their_groups(bigmap, rows, options):
     embedding = mapped(bigmap, rows, *options.split())[0]
-    nearest = KDTree(embedding).query(embedding, 2)[1][:, 1]
-    assert (GROUPS[nearest] == GROUPS[: len(rows)]).mean() > 0.9
+    assert (GROUPS[nearest(embedding, 1)[:, 0]] == GROUPS[: len(rows)]).mean() > 0.9
 
 
 @pytest.mark.parametrize("rows", [4, 5, 11, 31, 100])
@@ -94,8 +88,7 @@ def test_a_few_rows_are_mapped_by_default(bigmap, rows):
 
 
 def test_fewer_than_four_rows_are_refused_with_the_minimum(bigmap):
-    np.save(bigmap.folder / "three.npy", ROWS[:3])
-    assert "at least 4" in bigmap.refused("three.npy")
+    assert "at least 4" in bigmap.refused(ROWS[:3])
 
 
 @pytest.mark.slow

@@ -14,15 +14,6 @@ NONE = ("--method", "none")
 SLOW = pytest.mark.slow
 
 
-def vector(bigmap, path, name):
-    return bigmap.array(path, name).ravel()
-
-
-def merges(bigmap, path):
-    bigmap("export", path, "merges", "-o", "merges.csv")
-    return pd.read_csv(bigmap.folder / "merges.csv")
-
-
 def blobs(rows, dimensions=2, groups=6, seed=0):
     return mixture(rows, dimensions, groups, seed, separation=4.0)[0].astype(np.float32)
 
@@ -67,7 +58,7 @@ class Twin:
 
     def __init__(self, bigmap, path):
         self.rows = bigmap.array(path, "prepared").astype(float)
-        self.basins = vector(bigmap, path, "basins")
+        self.basins = bigmap.array(path, "basins")
         density, cells = bigmap.array(path, "density"), bigmap.array(path, "cell_basins")
         self.owner = np.arange(cells.max() + 1)
         self.saddles = np.zeros((len(self.owner),) * 2)
@@ -111,7 +102,7 @@ def test_the_authors_example_is_reproduced(bigmap, data):
     folder = data / "reference"
     options = "--kde-perplexity", 50, "--grid", 200, "--grid-margin", 2, "--merge-by", "none"
     path = bigmap.run(folder / "embedding.csv", *NONE, *options)
-    betas = vector(bigmap, path, "kde_precisions") / pd.read_csv(folder / "precisions.csv").kde
+    betas = bigmap.array(path, "kde_precisions") / pd.read_csv(folder / "precisions.csv").kde
     assert np.percentile(abs(betas - 1), 99) < 1e-3
     assert np.allclose(bigmap.array(path, "grid"), np.load(folder / "grid.npy"), atol=0.01)
     density = np.load(folder / "density.npy")
@@ -126,7 +117,7 @@ def test_the_authors_example_is_reproduced(bigmap, data):
 )
 def test_kernels_have_the_asked_perplexity(bigmap, dimensions, rows, typical, worst):
     points = blobs(rows, dimensions)
-    betas = vector(bigmap, bigmap.run(points, *NONE, "--kde-perplexity", 140), "kde_precisions")
+    betas = bigmap.array(bigmap.run(points, *NONE, "--kde-perplexity", 140), "kde_precisions")
     plain = [plain_precision(points, row, 140) for row in range(60)]
     errors = abs(np.sqrt(betas[:60] / plain) - 1)
     assert np.median(errors) < typical
@@ -141,19 +132,19 @@ def test_density_and_basins_equal_their_twins(bigmap, dimensions, options, least
     grid = bigmap.array(path, "grid")
     shape = (len(grid),) * dimensions
     density = bigmap.array(path, "density").reshape(shape)
-    plain = plain_density(points, vector(bigmap, path, "kde_precisions"), grid, least_steps)
+    plain = plain_density(points, bigmap.array(path, "kde_precisions"), grid, least_steps)
     assert abs(density - plain).max() < 3e-4 * plain.max()
     assert density.sum() == pytest.approx(1, abs=0.05)
 
     cells = bigmap.array(path, "cell_basins").reshape(shape)
     assert np.array_equal(cells, plain_water_track(density))
     nearest = abs(points[:, None, :] - grid).argmin(1)
-    assert np.array_equal(vector(bigmap, path, "basins"), cells[tuple(nearest.T)])
+    assert np.array_equal(bigmap.array(path, "basins"), cells[tuple(nearest.T)])
 
 
 def test_saddle_merges_the_shallowest_valley_first(bigmap):
     path = bigmap.run(blobs(1000), *NONE, "--kde-perplexity", 12)
-    twin, table = Twin(bigmap, path), merges(bigmap, path)
+    twin, table = Twin(bigmap, path), bigmap.table(path, "merges")
     assert len(table) > 15
     for pair, merge in twin.replay(table):
         ratios = twin.saddle_ratios()
@@ -163,7 +154,7 @@ def test_saddle_merges_the_shallowest_valley_first(bigmap):
 
 def test_s2nr_merges_the_leaf_that_adds_least_scatter(bigmap):
     path = bigmap.run(blobs(600), *NONE, "--kde-perplexity", 15, "--merge-by", "s2nr")
-    twin, table = Twin(bigmap, path), merges(bigmap, path)
+    twin, table = Twin(bigmap, path), bigmap.table(path, "merges")
     drops = {}
     for pair, merge in twin.replay(table):
         drops[merge.clusters + 1] = twin.s2nr() - merge.s2nr
@@ -180,7 +171,7 @@ def test_s2nr_merges_the_leaf_that_adds_least_scatter(bigmap):
 
 def test_links_merges_the_best_joined_pair_first(bigmap):
     path = bigmap.run(mixture(800, 5, separation=2.0)[0], "--kde-perplexity", 15)
-    twin, table = Twin(bigmap, path), merges(bigmap, path)
+    twin, table = Twin(bigmap, path), bigmap.table(path, "merges")
     nearest = bigmap.array(path, "neighbours")[:, :30]
     listed = np.zeros((800, 800), bool)
     np.put_along_axis(listed, nearest, True, axis=1)
@@ -216,25 +207,25 @@ def test_touching_groups_are_found_at_any_size(bigmap, rows):
     groups = random.integers(8, size=rows)
     corners = 5.5 * ((groups[:, None] >> np.arange(3)) & 1)
     path = bigmap.run(corners + random.normal(size=(rows, 3)))
-    assert adjusted_rand_score(groups, vector(bigmap, path, "clusters")) > 0.95
+    assert adjusted_rand_score(groups, bigmap.array(path, "clusters")) > 0.95
 
 
 @SLOW
 def test_equal_rows_share_a_basin(bigmap):
     rows = mixture(500)[0]
     path = bigmap.run(np.r_[rows, np.repeat(rows[:2], 300, axis=0)], "--kde-perplexity", 8)
-    basins = vector(bigmap, path, "basins")
+    basins = bigmap.array(path, "basins")
     assert np.array_equal(basins[500:], np.repeat(basins[:2], 300))
 
 
 def test_any_count_of_clusters_is_a_cut_of_the_same_tree(bigmap):
     path = bigmap.run(blobs(1000), *NONE, "--kde-perplexity", 15, "--merge-by", "none")
-    basins, embedding = vector(bigmap, path, "basins"), bigmap.array(path, "embedding")
-    finer = vector(bigmap, path, "clusters")
+    basins, embedding = bigmap.array(path, "basins"), bigmap.array(path, "embedding")
+    finer = bigmap.array(path, "clusters")
     assert adjusted_rand_score(basins, finer) == 1
     for count in (9, 4, 1):
         bigmap("cluster", path, "--clusters", count)
-        clusters = vector(bigmap, path, "clusters")
+        clusters = bigmap.array(path, "clusters")
         highest = [basins[clusters == cluster].min() for cluster in range(count)]
         assert clusters.max() == count - 1
         assert highest == sorted(highest)
@@ -262,7 +253,7 @@ def test_groups_that_never_touch_join_nearest_first(bigmap):
     groups = np.arange(600) % 3
     points = np.random.default_rng(0).normal(size=(600, 2)) + np.array([0, 40, 140])[groups, None]
     path = bigmap.run(points, *NONE, "--clusters", 2)
-    assert adjusted_rand_score(groups == 2, vector(bigmap, path, "clusters")) == 1
+    assert adjusted_rand_score(groups == 2, bigmap.array(path, "clusters")) == 1
 
 
 @pytest.mark.parametrize("change", ["outlier", "copies", "huge", "tiny"])
@@ -277,7 +268,7 @@ def test_awkward_maps_are_clustered_like_plain_ones(bigmap, change):
         "tiny": points * 1e-30,
     }[change]
     path = bigmap.run(changed, *NONE)
-    clusters = vector(bigmap, path, "clusters")
+    clusters = bigmap.array(path, "clusters")
     assert adjusted_rand_score(groups, clusters[:3000]) > 0.9
     assert len(set(clusters[3000:])) <= 1
     assert np.isfinite(bigmap.array(path, "density")).all()
@@ -286,7 +277,7 @@ def test_awkward_maps_are_clustered_like_plain_ones(bigmap, change):
 @pytest.mark.parametrize("options", [(), ("--grid-margin", 0), ("--merge-by", "s2nr")])
 def test_four_points_on_a_line_are_clustered(bigmap, options):
     path = bigmap.run(np.array([[0.0, 1], [0, 1], [2, 1], [7, 1]]), *NONE, *options)
-    clusters = vector(bigmap, path, "clusters")
+    clusters = bigmap.array(path, "clusters")
     assert clusters[0] == clusters[1]
     assert set(clusters) == set(range(bigmap.info(path)["clusters"]))
 
@@ -303,8 +294,7 @@ def test_four_points_on_a_line_are_clustered(bigmap, options):
     ],
 )
 def test_impossible_options_are_refused_before_mapping(bigmap, options, words):
-    np.save(bigmap.folder / "rows.npy", blobs(100, 3))
-    assert words in bigmap.refused("rows.npy", *NONE, *options)
+    assert words in bigmap.refused(blobs(100, 3), *NONE, *options)
 
 
 def test_more_clusters_than_basins_is_refused_and_the_map_is_kept(bigmap):
@@ -312,7 +302,7 @@ def test_more_clusters_than_basins_is_refused_and_the_map_is_kept(bigmap):
     message = bigmap("run", "rows.npy", *NONE, "--clusters", 200, "-o", "m.bigmap", status=2).stderr
     before = bigmap.info("m.bigmap")
     assert before["finished"]
-    assert f"1 to {len(set(vector(bigmap, 'm.bigmap', 'basins')))}" in message
+    assert f"1 to {len(set(bigmap.array('m.bigmap', 'basins')))}" in message
     assert "bigmap cluster" in message
     bigmap("cluster", "m.bigmap", "--kde-perplexity", 40, "--clusters", 200, status=2)
     assert bigmap.info("m.bigmap") | {"bytes": 0} == before | {"bytes": 0}

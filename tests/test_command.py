@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from conftest import ROOT, mixture
+from interrupt import ENDLESS
 
 COMMANDS = "demo run resume cluster info export assess transform plot report".split()
-LONG_RUN = ["--method", "ptsne", "--epochs", "1000000", "--workers", "1"]
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_a_terminal_gets_a_live_bar_and_a_log_gets_lines(bigmap):
         ("terminal", pty.openpty(), rb"\rlayout +\[[#.]{24}\] +\d+%  cost \d"),
         ("log", os.pipe(), rb"\n\[[\d.]+ s\] layout +\d+%  cost \d"),
     ]:
-        command = [bigmap.path, "run", "rows.npy", "-o", name, *LONG_RUN]
+        command = [bigmap.path, "run", "rows.npy", "-o", name, *ENDLESS, "--workers", "1"]
         environment = os.environ | {"TERM": "xterm"}
         with subprocess.Popen(command, cwd=bigmap.folder, stderr=writer, env=environment) as run:
             os.close(writer)

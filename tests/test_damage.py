@@ -49,6 +49,7 @@ def test_a_reader_written_from_the_manual_gets_what_export_gives(bigmap, path):
         assert np.array_equal(stored[name].squeeze(), bigmap.array(path, name)), name
 
 
+@pytest.mark.slow
 @pytest.mark.unsanitized
 def test_a_thousand_damaged_maps_give_the_right_values_or_an_error(tmp_path, path):
     library = ctypes.CDLL(BUILD / "lib" / "libbigmap.so")
@@ -77,7 +78,7 @@ def test_a_thousand_damaged_maps_give_the_right_values_or_an_error(tmp_path, pat
             if status == 0:
                 assert values.tobytes() == stored[name].astype(float).tobytes(), (seed, name)
             else:
-                assert status == DAMAGED and b"damaged" in library.bigmap_error(), (seed, name)
+                assert status == DAMAGED and b"is damaged" in library.bigmap_error(), (seed, name)
             outcomes["not read" if status else "right"] += 1
         library.bigmap_close(handle)
     assert min(outcomes.values()) > 100, outcomes

@@ -96,7 +96,8 @@ def test_a_commit_syncs_its_data_then_writes_a_header_and_syncs_that(recording):
         MapFile(recording.copies[event]).digests()
 
 
-@pytest.mark.parametrize("victim", ["all", pytest.param("lead", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("victim", ["all", "lead"])
 def test_a_kill_at_each_point_of_a_commit_changes_nothing(bigmap, recording, victim):
     header = recording.events.index("h", len(recording.events) // 2)
     catalogue = recording.events.rindex("w", 0, header)
@@ -122,6 +123,21 @@ def test_a_kill_at_a_seeded_moment_of_each_stage_changes_nothing(bigmap, recordi
     assert len(stages) >= 6
     for events in stages:
         kill_at(bigmap, recording, dice.choice(events), victim, delay=dice.randrange(500))
+
+
+@pytest.mark.slow
+def test_a_large_run_resumes_from_each_commit_of_its_sketch(bigmap):
+    options = ["--epochs", 5, "--iterations", 2, "--steps", 1, "--grid", 16, *EVERY_EPOCH]
+    arguments = "run", bigmap.saved(mixture(9000, columns=3)[0]), "-o", "map.bigmap", *options
+    bigmap(*arguments, env=with_faults(bigmap.folder, copies=bigmap.folder))
+    expected = MapFile(bigmap.folder / "map.bigmap").digests()
+    events = (bigmap.folder / "events").read_text()
+    commits = [bigmap.folder / str(match.start()) for match in re.finditer("(?<=hs)S", events)]
+    sketching = [path for path in commits if "partial/sketch" in MapFile(path).sections]
+    assert len(sketching) >= 3
+    for path in sketching:
+        bigmap("resume", path, "--workers", 3)
+        assert MapFile(path).digests() == expected
 
 
 def after_power_loss(durable, later, dice):

@@ -1,10 +1,8 @@
 """Exports of arrays and tables."""
 
 import gzip
-import io
 import resource
 import subprocess
-import time
 
 import anndata
 import flowio
@@ -15,6 +13,7 @@ import scipy.io
 import scipy.sparse
 
 from conftest import QUICK, mixture
+from interrupt import in_progress
 
 ROWS = 60
 HOSTILE = ["=1+1", "+A1", "-A1", "@SUM(A1)", 'say "a,b"', "two\nlines", "µ<script>", "-1.5"]
@@ -34,11 +33,6 @@ def frame():
 def path(module_bigmap, frame):
     frame.to_csv(module_bigmap.folder / "frame.csv")
     return module_bigmap.run("frame.csv", *QUICK, "--layers", 2, "--chunks", 2)
-
-
-def printed(bigmap, path, name, **keywords):
-    text = bigmap("export", path, name, "-o", "-").stdout
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip", **keywords)
 
 
 @pytest.mark.parametrize(
@@ -61,12 +55,12 @@ def printed(bigmap, path, name, **keywords):
 def test_text_holds_the_same_bits_as_npy(bigmap, path, name, shape):
     array = bigmap.array(path, name)
     assert array.shape == shape
-    text = printed(bigmap, path, name).to_numpy().astype(array.dtype)
+    text = bigmap.table(path, name).to_numpy().astype(array.dtype)
     np.testing.assert_array_equal(text.reshape(shape), array)
 
 
 def test_points_has_ids_results_and_annotations_in_input_order(bigmap, path, frame):
-    points = printed(bigmap, path, "points")
+    points = bigmap.table(path, "points")
     assert " ".join(points) == "id x y cluster basin note cluster_input with/slash"
     assert list(points["id"]) == list(frame.index)
     assert list(points["cluster_input"]) == list(frame["cluster"])
@@ -76,9 +70,9 @@ def test_points_has_ids_results_and_annotations_in_input_order(bigmap, path, fra
 
 
 def test_text_never_becomes_a_formula_and_numbers_stay_numbers(bigmap, path):
-    notes = list(printed(bigmap, path, "points", dtype=str)["note"][: len(HOSTILE)])
+    notes = list(bigmap.table(path, "points", dtype=str)["note"][: len(HOSTILE)])
     assert notes == ["'" + note for note in HOSTILE[:4]] + HOSTILE[4:]
-    assert list(printed(bigmap, path, "data")) == ["a", "'=b", "c,d"]
+    assert list(bigmap.table(path, "data")) == ["a", "'=b", "c,d"]
 
 
 def test_a_table_with_text_is_records_in_npy(bigmap, path, frame):
@@ -88,7 +82,7 @@ def test_a_table_with_text_is_records_in_npy(bigmap, path, frame):
 
 
 def test_the_extension_chooses_separator_and_compression(bigmap, path):
-    expected = printed(bigmap, path, "points")
+    expected = bigmap.table(path, "points")
     for name, separator in [("p.csv", ","), ("p.TSV", "\t"), ("p.tsv.gz", "\t")]:
         bigmap("export", path, "-o", name)
         found = pd.read_csv(bigmap.folder / name, sep=separator, float_precision="round_trip")
@@ -106,11 +100,11 @@ def test_long_compressed_output_is_whole(bigmap):
 def test_a_grid_in_three_dimensions_has_three_axes(bigmap):
     path = bigmap.run(mixture(ROWS, columns=3)[0], "--method", "none", "--grid", 10)
     assert bigmap.array(path, "density").shape == (10, 10, 10)
-    assert list(printed(bigmap, path, "points")) == ["id", "x", "y", "z", "cluster", "basin"]
+    assert list(bigmap.table(path, "points")) == ["id", "x", "y", "z", "cluster", "basin"]
 
 
 def test_the_summary_has_a_row_for_each_cluster(bigmap, path):
-    summary = printed(bigmap, path, "summary")
+    summary = bigmap.table(path, "summary")
     np.testing.assert_array_equal(summary["size"], np.bincount(bigmap.array(path, "clusters")))
 
 
@@ -138,39 +132,20 @@ def test_a_refused_export_says_why_and_writes_nothing(bigmap, path, arguments, w
 
 
 def test_an_unfinished_map_gives_what_there_is(bigmap):
-    np.save(bigmap.folder / "rows.npy", mixture(ROWS)[0])
-    endless = [
-        "--method",
-        "ptsne",
-        "--rounds",
-        "100000",
-        "--commit-interval",
-        "0",
-        "--workers",
-        "1",
-    ]
-    command = [bigmap.path, "run", "rows.npy", "-o", "part.bigmap", "--quiet", *endless]
-    with subprocess.Popen(command, cwd=bigmap.folder) as process:
-        try:
-            while not (bigmap.folder / "part.bigmap").exists():
-                assert process.poll() is None
-                time.sleep(0.05)
-            while "x" not in (points := printed(bigmap, "part.bigmap", "points")):
-                assert process.poll() is None
-        finally:
-            process.terminate()
+    with in_progress(bigmap, mixture(ROWS)[0]):
+        points = bigmap.table("map.bigmap", "points")
     assert list(points) == ["id", "x", "y"]
     assert list(points["id"]) == list(range(ROWS))
-    assert "no clusters yet" in bigmap("export", "part.bigmap", "-o", "-").stderr
+    assert "no clusters yet" in bigmap("export", "map.bigmap", "-o", "-").stderr
     for arguments in (["clusters", "-o", "out.npy"], ["-o", "out.h5ad"]):
-        assert "bigmap resume" in bigmap("export", "part.bigmap", *arguments, status=2).stderr
+        assert "bigmap resume" in bigmap("export", "map.bigmap", *arguments, status=2).stderr
 
 
 def test_an_export_never_replaces_a_map(bigmap, path):
     copy = bigmap.folder / "map.csv"
     copy.write_bytes(path.read_bytes())
     for source in (copy, path):
-        assert "name" in bigmap("export", source, "-o", copy, status=2).stderr
+        assert "another" in bigmap("export", source, "-o", copy, status=2).stderr
     assert copy.read_bytes() == path.read_bytes()
 
 

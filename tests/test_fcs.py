@@ -50,7 +50,7 @@ def integers(bits, order):
 
 def run(bigmap, content, *options, name="sample.fcs"):
     (bigmap.folder / "sample.fcs").write_bytes(content)
-    return bigmap("run", name, "-o", "map.bigmap", "--force", *QUICK, *options).stderr
+    return bigmap.said(name, *options)
 
 
 def names(bigmap):
@@ -158,7 +158,7 @@ def test_an_export_keeps_channels_markers_spillover_and_sources(bigmap):
     spillover = "2,FL1-A,FL2-A,1,0.3,0.1,1"
     for name in ("a.fcs", "b.fcs"):
         (bigmap.folder / name).write_bytes(floats({"$SPILLOVER": spillover, "$P2E": "2,1"}))
-    bigmap("run", "a.fcs", "b.fcs", "-o", "map.bigmap", *QUICK)
+    bigmap.run("a.fcs", "b.fcs", *QUICK)
     bigmap("export", "map.bigmap", "-o", "out.fcs")
     found = flowio.FlowData(bigmap.folder / "out.fcs")
     assert found.pnn_labels[:3] == ["FSC-A", "FL1-A", "FL2-A"]

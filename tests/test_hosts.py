@@ -9,7 +9,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ import threadpoolctl
 
 import bigmap
 from conftest import BUILD, ROOT, mixture
+from interrupt import wait_for
 
 pytestmark = pytest.mark.unsanitized
 
@@ -42,14 +42,6 @@ def python(script, folder):
     return subprocess.Popen(
         [sys.executable, "-c", script], cwd=folder, env=environment, process_group=0
     )
-
-
-def wait_for(path):
-    for _ in range(6000):
-        if path.exists():
-            return
-        time.sleep(0.01)
-    pytest.fail(f"{path} did not appear")
 
 
 def in_fork(task):
@@ -88,7 +80,7 @@ def test_a_fork_during_a_job_leaves_that_job_running(tmp_path):
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
         job = pool.submit(estimator.fit, ROWS)
         try:
-            wait_for(tmp_path / "a.bigmap")
+            wait_for((tmp_path / "a.bigmap").exists)
             assert in_fork(lambda: estimator.map_.close() is None and embed())
             with pytest.raises(bigmap.InUseError):
                 bigmap.open(tmp_path / "a.bigmap").resume()
@@ -146,10 +138,11 @@ def test_busy_blas_threads_change_nothing(expected):
             done.set()
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_run_that_then_resumes_to_the_same_bits(tmp_path):
     options = OPTIONS | {"steps": 3000}
     host = python(f"bigmap.run(rows, 'a.bigmap', **{options})", tmp_path)
-    wait_for(tmp_path / "a.bigmap")
+    wait_for((tmp_path / "a.bigmap").exists)
     os.killpg(host.pid, signal.SIGINT)
     assert host.wait() == -signal.SIGINT
     stopped = bigmap.open(tmp_path / "a.bigmap")

@@ -153,8 +153,8 @@ def test_inputs_whose_columns_differ_are_refused(bigmap):
 
 def test_an_earlier_map_or_its_exported_points_can_be_the_start(bigmap):
     earlier = Imported(bigmap, write(bigmap, NAMED))["embedding"].reshape(8, 2)
-    bigmap("export", "in.bigmap", "-o", "points.csv")
-    for start in "in.bigmap", "points.csv":
+    bigmap("export", "map.bigmap", "-o", "points.csv")
+    for start in "map.bigmap", "points.csv":
         given = Imported(bigmap, "input", "--init", start)["given_start"]
         assert np.array_equal(given.astype("f4"), earlier)
 
@@ -179,8 +179,10 @@ def test_new_rows_take_the_columns_of_their_map_by_name_or_else_by_place(bigmap)
     placed = {
         tuple(line.split(",")[1:3])
         for new in (write(bigmap, lines(VALUES[:2]), "a"), write(bigmap, reordered, "b"), "new.npy")
-        for line in bigmap("transform", "in.bigmap", new, "-o", "-").stdout.splitlines()[1:]
+        for line in bigmap("transform", "map.bigmap", new, "-o", "-").stdout.splitlines()[1:]
     }
     assert len(placed) == 2
     wrong = write(bigmap, TABLE.replace("CD4", "CD8"))
-    assert says(bigmap("transform", "in.bigmap", wrong, "-o", "-", status=2).stderr, "lacks", "CD4")
+    assert says(
+        bigmap("transform", "map.bigmap", wrong, "-o", "-", status=2).stderr, "lacks", "CD4"
+    )

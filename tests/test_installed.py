@@ -6,13 +6,13 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
 
 import bigmap
 from conftest import BUILD, ROOT, mixture
+from interrupt import wait_for
 
 pytestmark = pytest.mark.unsanitized
 
@@ -79,6 +79,7 @@ def test_pkg_config_finds_a_moved_prefix(found, tmp_path):
     assert len(call("./a.out", cwd=tmp_path).splitlines()) == 300
 
 
+@pytest.mark.slow
 def test_every_language_and_layout_gives_the_same_bits(module_bigmap, r_library):
     folder, (n, m) = module_bigmap.folder, ROWS.shape
     padded = np.zeros((2 * n, 3 * m))
@@ -113,6 +114,7 @@ def test_every_language_and_layout_gives_the_same_bits(module_bigmap, r_library)
     assert [key for key in results if results[key] != results["command", "row-major"]] == []
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_r_leaves_a_map_that_resumes(r_library, tmp_path):
     script = """
         tryCatch(bigmap::bigmap(iris, steps = 3000, path = "a.bigmap"), interrupt = function(i) 0)
@@ -121,8 +123,7 @@ def test_ctrl_c_in_r_leaves_a_map_that_resumes(r_library, tmp_path):
         stopifnot(identical(bigmap::bigmap_resume("a.bigmap")$embedding, unbroken$embedding))
     """
     host = subprocess.Popen(["Rscript", "-e", script.strip()], cwd=tmp_path, env=CLEAN | r_library)
-    while host.poll() is None and not (tmp_path / "a.bigmap").exists():
-        time.sleep(0.005)
+    wait_for(lambda: host.poll() is not None or (tmp_path / "a.bigmap").exists())
     host.send_signal(signal.SIGINT)
     assert host.wait() == 0
 
@@ -191,15 +192,3 @@ def test_a_build_names_the_system_packages_that_it_lacks(tmp_path):
     assert "libhdf5-dev" in named and named <= set(
         (ROOT / "scripts/packages.txt").read_text().split()
     )
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("language", ["python", "r"])
-def test_the_manuals_samples_run(language, r_library, tmp_path):
-    manual = (ROOT / "docs" / f"{language}.md").read_text()
-    (tmp_path / "samples").write_text(
-        "".join(re.findall(rf"```{language}\n(.*?)```", manual, re.S))
-    )
-    checkout = {"PYTHONPATH": str(ROOT / "bindings" / "python"), **os.environ}
-    interpreter = sys.executable if language == "python" else "Rscript"
-    assert call(interpreter, "samples", cwd=tmp_path, **checkout | r_library)

@@ -11,7 +11,17 @@ import numpy as np
 import pytest
 
 from conftest import mixture
-from interrupt import ENDLESS, METHODS, children, signal_all, started, state, wait_for
+from interrupt import (
+    ENDLESS,
+    METHODS,
+    children,
+    epochs_committed,
+    in_progress,
+    signal_all,
+    started,
+    state,
+    wait_for,
+)
 from map_file import MapFile
 
 RUN = ["run", "rows.npy", "-o", "map.bigmap", "--workers", 2]
@@ -29,17 +39,13 @@ def unbroken(module_bigmap):
     return MapFile(module_bigmap.run(ROWS, *SMALL))
 
 
-def epochs_committed(bigmap):
-    if not (bigmap.folder / "map.bigmap").exists():
-        return 0
-    return bigmap.info("map.bigmap")["arrays"].get("trace", [0])[0]
-
-
 def limited(kind, size):
     return lambda: resource.setrlimit(kind, (size, size))
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)]
+)
 def test_a_signal_commits_and_prints_the_command_that_resumes(bigmap, stop):
     with started(bigmap, *RUN, *ENDLESS, "--commit-interval", 86400) as run:
         next(line for line in run.stderr if " layout " in line)
@@ -64,9 +70,20 @@ def test_a_stop_during_import_keeps_the_older_map_and_says_so(bigmap):
     assert sorted(os.listdir(bigmap.folder)) == ["map.bigmap", "rows.npy"]
 
 
+@pytest.mark.unsanitized
+def test_a_reader_that_crashes_blames_its_input(bigmap):
+    with started(bigmap, "run", "-", "-o", "map.bigmap", stdin=subprocess.PIPE) as run:
+        run.stdin.write("1,2,3\n" * 50_000)
+        run.stdin.flush()
+        next(line for line in run.stderr if " import " in line)
+        signal_all(children(run.pid), signal.SIGBUS)
+        assert run.wait(timeout=60) == 2
+        assert "seems to be damaged" in run.stderr.read()
+    assert os.listdir(bigmap.folder) == ["rows.npy"]
+
+
 def test_a_killed_master_leaves_no_process_lock_or_file(bigmap):
-    with started(bigmap, *RUN, *ENDLESS) as run:
-        wait_for(lambda: epochs_committed(bigmap))
+    with in_progress(bigmap, ROWS, workers=2) as run:
         workers = children(run.pid)
         mapped = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in workers)
     assert len(workers) == 2
@@ -79,8 +96,7 @@ def test_a_killed_master_leaves_no_process_lock_or_file(bigmap):
 
 
 def test_readers_see_whole_commits_while_a_run_writes(bigmap):
-    with started(bigmap, *RUN, *ENDLESS) as run:
-        wait_for(lambda: epochs_committed(bigmap))
+    with in_progress(bigmap, ROWS, workers=2) as run:
         traces = []
         while len(set(traces)) < 3:
             bigmap("info", "map.bigmap", "--verify")
@@ -94,8 +110,7 @@ def test_readers_see_whole_commits_while_a_run_writes(bigmap):
 @pytest.mark.slow
 @pytest.mark.parametrize("second", [["resume", "map.bigmap"], [*RUN, "--force"]])
 def test_a_second_writer_is_told_that_the_map_is_in_use(bigmap, second):
-    with started(bigmap, *RUN, *ENDLESS) as run:
-        wait_for(lambda: epochs_committed(bigmap))
+    with in_progress(bigmap, ROWS, workers=2) as run:
         team = [run.pid, *children(run.pid)]
         signal_all(team, signal.SIGSTOP)
         try:
@@ -157,6 +172,7 @@ def test_a_read_only_folder_is_an_error_to_writers_alone(bigmap):
     assert len((bigmap.folder / "points.csv").read_text().splitlines()) == 301
 
 
+@pytest.mark.slow
 @pytest.mark.unsanitized
 def test_a_failed_allocation_is_an_error_and_the_map_stays_good(bigmap):
     path = bigmap.run("rows.npy", *METHODS["ptsne"], "--dimensions", 3)

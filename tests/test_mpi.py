@@ -13,7 +13,6 @@ import scipy.sparse
 from scipy.spatial.distance import cdist
 
 from conftest import mixture
-from hosts import PROGRAM, Hosts, can_make_hosts, on_one_host
 from interrupt import (
     EVERY_EPOCH,
     METHODS,
@@ -24,6 +23,7 @@ from interrupt import (
     with_faults,
 )
 from map_file import MapFile
+from mpirun import PROGRAM, Hosts, can_make_hosts, on_one_host
 
 pytestmark = [
     pytest.mark.unsanitized,
@@ -104,7 +104,7 @@ def launch(bigmap, launcher, *arguments, status=0):
     return output
 
 
-@pytest.mark.parametrize("name", ["ptsne", "auto"])
+@pytest.mark.parametrize("name", [pytest.param("ptsne", marks=slow), "auto"])
 @pytest.mark.parametrize("ranks", [pytest.param(1, marks=slow), 2, pytest.param(5, marks=slow)])
 def test_any_number_of_ranks_gives_the_bytes_of_a_plain_run(bigmap, name, ranks):
     output = launch(bigmap, on_one_host(ranks), *run_of(name))
@@ -197,13 +197,14 @@ def test_a_signal_to_every_rank_stops_the_run_cleanly(bigmap):
     assert status == 143 and "bigmap resume mpi.bigmap" in output
 
 
+@slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("run absent.csv -o refused.bigmap", "absent.csv"),
-        pytest.param("run rows.npy -o refused.bigmap --chunks 9000", "--chunks", marks=slow),
-        pytest.param("run rows.npy", "--output is required", marks=slow),
-        pytest.param("info mpi.bigmap", "only run and resume", marks=slow),
+        ("run rows.npy -o refused.bigmap --chunks 9000", "--chunks"),
+        ("run rows.npy", "--output is required"),
+        ("info mpi.bigmap", "only run and resume"),
     ],
 )
 def test_bad_input_ends_all_ranks_with_one_message(bigmap, arguments, words):

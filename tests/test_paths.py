@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from conftest import mixture
-from test_prepare import BRIEF, assert_close, prepare, saved
+from prepared import BRIEF, assert_close, prepare
 
 GRAPH = ("--input-kind", "graph")
 DISTANCES = ("--input-kind", "distances")
@@ -56,7 +56,7 @@ def test_one_far_point_does_not_spoil_the_start_from_distances(bigmap):
 
 def test_a_small_graph_gives_its_shortest_paths_and_a_gap_between_pieces(bigmap):
     graph, _ = pieces(mesh(9, 7, seed=1), mesh(5, 4, seed=2), mesh(1, 1))
-    found = prepare(bigmap, saved(bigmap, graph), *GRAPH)
+    found = prepare(bigmap, graph, *GRAPH)
     exact = shortest_path(graph.tocsr(), directed=False)
     joined = np.isfinite(exact)
     assert_close(found[joined], exact[joined])
@@ -67,7 +67,7 @@ def test_a_small_graph_gives_its_shortest_paths_and_a_gap_between_pieces(bigmap)
 @pytest.mark.slow
 def test_a_large_graph_gets_coordinates_that_follow_its_paths(bigmap):
     graph, piece = pieces(mesh(70, 60), mesh(12, 10), mesh(1, 1))
-    found = prepare(bigmap, saved(bigmap, graph), *GRAPH)
+    found = prepare(bigmap, graph, *GRAPH)
     assert found.shape == (len(piece), 16)
     for index, step in enumerate((21, 1)):
         nodes = np.flatnonzero(piece == index)[::step]
@@ -79,7 +79,7 @@ def test_a_large_graph_gets_coordinates_that_follow_its_paths(bigmap):
 @pytest.mark.slow
 def test_the_neighbours_in_a_large_graph_are_the_nearest_by_paths(bigmap):
     graph, piece = pieces(mesh(70, 60, seed=3), mesh(3, 2, seed=4))
-    path = bigmap.run(saved(bigmap, graph), *GRAPH, "--neighbours", 20, "--steps", 1)
+    path = bigmap.run(graph, *GRAPH, "--neighbours", 20, "--steps", 1)
     nodes = np.r_[0:4200:50, 4200:4206]
     neighbours = bigmap.array(path, "neighbours")[nodes]
     exact = shortest_path(graph.tocsr(), directed=False, indices=nodes)
@@ -91,7 +91,7 @@ def test_the_neighbours_in_a_large_graph_are_the_nearest_by_paths(bigmap):
 @pytest.mark.parametrize("side", [15, pytest.param(55, marks=pytest.mark.slow)])
 def test_each_piece_of_a_graph_is_whole_apart_and_visible(bigmap, side):
     graph, piece = pieces(mesh(side, side), mesh(side, side // 2), mesh(8, 8), mesh(3, 2))
-    embedding = bigmap.array(bigmap.run(saved(bigmap, graph), *GRAPH), "embedding")
+    embedding = bigmap.array(bigmap.run(graph, *GRAPH), "embedding")
     nearest = KDTree(embedding).query(embedding, 6)[1]
     assert (piece[nearest] == piece[:, None]).mean() > 0.999
     size = np.ptp(embedding, axis=0).max()

@@ -39,7 +39,7 @@ def test_a_mapped_row_lands_near_its_point_and_in_its_cluster(bigmap, mapped):
     placed = place(bigmap, mapped, OLD)
     nearest = cKDTree(bigmap.array(mapped, "embedding")).query(placed[["x", "y"]], 10)[1]
     assert (nearest == np.arange(len(OLD))[:, None]).any(1).mean() > 0.85
-    assert np.array_equal(placed.cluster, bigmap.array(mapped, "clusters").ravel())
+    assert np.array_equal(placed.cluster, bigmap.array(mapped, "clusters"))
 
 
 def assert_batch_does_not_matter(bigmap, path, rows):
@@ -73,7 +73,7 @@ def test_points_keep_their_place_on_a_map_made_elsewhere(bigmap):
     path = bigmap.run(points, "--method", "none")
     placed = place(bigmap, path, points[:50])
     assert np.allclose(placed[["x", "y"]], points[:50])
-    assert np.array_equal(placed.basin, bigmap.array(path, "basins").ravel()[:50])
+    assert np.array_equal(placed.basin, bigmap.array(path, "basins")[:50])
 
 
 def test_a_map_of_distances_takes_no_new_rows(bigmap):

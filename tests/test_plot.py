@@ -4,7 +4,6 @@ import html
 import itertools
 import re
 import subprocess
-import time
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
@@ -13,6 +12,7 @@ import pytest
 from PIL import Image
 
 from conftest import mixture
+from interrupt import in_progress
 
 BLUE, ORANGE, GREEN = (0, 114, 178), (230, 159, 0), (0, 158, 115)
 VERMILION, GREY = (213, 94, 0), (204, 204, 204)
@@ -65,9 +65,8 @@ def where(picture, colour):
 def ready_map(bigmap, points, *options, name="map.bigmap", **annotations):
     axes = ["u", "v", "w"][: points.shape[1]]
     table = pd.DataFrame(points, columns=axes).assign(**annotations)
-    table.to_csv(bigmap.folder / "points.csv", index=False)
     options = ("--method", "none", "--columns", ",".join(axes), *options)
-    return bigmap.run("points.csv", *options, name=name)
+    return bigmap.run(table, *options, name=name)
 
 
 @pytest.fixture(scope="module")
@@ -308,19 +307,9 @@ def test_a_refusal_says_what_there_is_and_leaves_the_old_file(bigmap, blobs, arg
 
 @pytest.mark.slow
 def test_a_run_in_progress_is_drawn_from_its_last_commit(bigmap):
-    np.save(bigmap.folder / "rows.npy", mixture(200)[0])
-    options = ["--method", "ptsne", "--rounds", "100000", "--commit-interval", "0", "--quiet"]
-    command = [bigmap.path, "run", "rows.npy", "-o", "live.bigmap", "--workers", "1", *options]
-    with subprocess.Popen(command, cwd=bigmap.folder) as running:
-        try:
-            probe = [bigmap.path, "plot", "live.bigmap", "trace", "-o", "trace.svg"]
-            for _ in range(300):
-                if subprocess.run(probe, cwd=bigmap.folder, capture_output=True).returncode == 0:
-                    break
-                time.sleep(0.2)
-            assert "The run is unfinished" in text(bigmap, "live.bigmap", "map")
-            assert len(where(pixels(bigmap, "live.bigmap", "map"), BLUE)) > 2000
-            refusal = bigmap("plot", "live.bigmap", "density", "-o", "p.png", status=2).stderr
-            assert "gone further; it can give map, trace" in refusal
-        finally:
-            running.terminate()
+    with in_progress(bigmap, mixture(200)[0]):
+        assert "The run is unfinished" in text(bigmap, "map.bigmap", "map")
+        assert len(where(pixels(bigmap, "map.bigmap", "map"), BLUE)) > 2000
+        bigmap("plot", "map.bigmap", "trace", "-o", "trace.svg")
+        refusal = bigmap("plot", "map.bigmap", "density", "-o", "p.png", status=2).stderr
+    assert "gone further; it can give map, trace" in refusal

@@ -3,40 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.io
 import scipy.sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from conftest import QUICK, mixture
-
-# The least mapping that still leaves `prepared` and `start` in a finished map.
-BRIEF = (*QUICK, "--init", "pca")
-
-
-def prepare(bigmap, rows, *options):
-    return bigmap.array(bigmap.run(rows, *BRIEF, *options), "prepared")
+from prepared import BRIEF, assert_close, prepare
 
 
 def start(bigmap, rows, *options):
     return bigmap.array(bigmap.run(rows, *BRIEF, *options), "start")
-
-
-def said(bigmap, rows, *options):
-    return bigmap(
-        "run", saved(bigmap, rows), "-o", "map.bigmap", "--force", *BRIEF, *options
-    ).stderr
-
-
-def saved(bigmap, rows):
-    if scipy.sparse.issparse(rows):
-        scipy.io.mmwrite(bigmap.folder / "rows.mtx", rows)
-        return "rows.mtx"
-    if isinstance(rows, pd.DataFrame):
-        rows.to_csv(bigmap.folder / "rows.csv", index=False)
-        return "rows.csv"
-    np.save(bigmap.folder / "rows.npy", rows)
-    return "rows.npy"
 
 
 def centred(rows):
@@ -57,11 +33,6 @@ def components(rows, count):
     axes = np.linalg.svd(centred(rows), full_matrices=False)[2][:count]
     signs = np.sign(axes[np.arange(count), np.abs(axes).argmax(axis=1)])
     return centred(rows) @ (axes.T * signs)
-
-
-def assert_close(found, expected, tolerance=1e-6):
-    assert found.shape == expected.shape
-    assert np.abs(found - expected).max() <= tolerance * np.abs(expected).max()
 
 
 def counts(rows, columns, seed=0):
@@ -103,7 +74,7 @@ def test_steps_are_taken_in_the_documented_order(bigmap):
 
 
 def test_cofactors_can_be_given_by_column(bigmap):
-    table = saved(bigmap, pd.DataFrame(ROWS[:, :3], columns=["CD3", "CD4", "size"]))
+    table = pd.DataFrame(ROWS[:, :3], columns=["CD3", "CD4", "size"])
     some = np.c_[np.arcsinh(ROWS[:, :2] / [5, 150]), ROWS[:, 2]]
     assert_close(prepare(bigmap, table, "--arcsinh", "CD3=5, CD4=150"), centred(some))
     every = np.arcsinh(ROWS[:, :3] / [5, 150, 5])
@@ -149,8 +120,8 @@ def test_randomised_components_are_nearly_the_exact_ones(bigmap, sparse, metric)
     rows = log_normalized(table)
     if metric == "correlation":
         rows = unit(rows - rows.mean(axis=1, keepdims=True))
-    path = saved(bigmap, scipy.sparse.coo_matrix(table) if sparse else table)
-    found = prepare(bigmap, path, "--log-normalize", "--metric", metric, "--pca", 20)
+    given = scipy.sparse.coo_matrix(table) if sparse else table
+    found = prepare(bigmap, given, "--log-normalize", "--metric", metric, "--pca", 20)
     exact = components(rows, 20)
     assert_close(found[:, :5], exact[:, :5], 1e-4)
     assert found[:, 5:].var(axis=0).sum() > 0.96 * exact[:, 5:].var(axis=0).sum()
@@ -160,7 +131,7 @@ def test_randomised_components_are_nearly_the_exact_ones(bigmap, sparse, metric)
 def test_sparse_columns_are_chosen_and_scaled_as_dense_ones_are(bigmap):
     table = counts(150, 1600)
     options = ("--log-normalize", "--variable-columns", 1100, "--scale", "--pca", 5, "--whiten")
-    found = prepare(bigmap, saved(bigmap, scipy.sparse.coo_matrix(table)), *options)
+    found = prepare(bigmap, scipy.sparse.coo_matrix(table), *options)
     assert_close(found, prepare(bigmap, table, *options), 1e-5)
 
 
@@ -169,7 +140,7 @@ def test_the_same_values_give_the_same_bits_in_any_type(bigmap):
     forms = [table.astype(">f4"), np.asfortranarray(table), scipy.sparse.coo_matrix(table)]
     expected = prepare(bigmap, table.astype("u1"), "--log-normalize").tobytes()
     for form in forms:
-        assert prepare(bigmap, saved(bigmap, form), "--log-normalize").tobytes() == expected
+        assert prepare(bigmap, form, "--log-normalize").tobytes() == expected
 
 
 @pytest.mark.parametrize(
@@ -270,7 +241,7 @@ def test_method_none_takes_the_columns_unchanged(bigmap):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_cannot_work_is_refused_before_there_is_a_map(bigmap, rows, options, words):
-    assert words in bigmap.refused(saved(bigmap, rows), *options.split())
+    assert words in bigmap.refused(rows, *options.split())
 
 
 @pytest.mark.parametrize(
@@ -284,12 +255,12 @@ def test_what_cannot_work_is_refused_before_there_is_a_map(bigmap, rows, options
 def test_rows_without_a_direction_get_a_warning(bigmap, value, options, words):
     rows = POSITIVE.copy()
     rows[[3, 9]] = value
-    assert words in said(bigmap, rows, *options.split())
+    assert words in bigmap.said(rows, *options.split())
     assert np.isfinite(bigmap.array("map.bigmap", "embedding")).all()
 
 
 def test_the_run_says_how_it_prepares(bigmap):
-    message = said(bigmap, ROWS, "--arcsinh", 5, "--pca", 3, "--whiten")
+    message = bigmap.said(ROWS, "--arcsinh", 5, "--pca", 3, "--whiten")
     assert "arcsinh (5), centred, 3 principal components, whitened" in message
 
 
@@ -298,22 +269,22 @@ def test_the_run_says_how_it_prepares(bigmap):
 def test_new_rows_are_prepared_as_the_mapped_ones_were(bigmap, sparse):
     table = counts(150, 1300)
     options = ("--log-normalize", "--variable-columns", 1100, "--scale", "--metric", "correlation")
-    path = bigmap.run(saved(bigmap, scipy.sparse.coo_matrix(table)), *options, "--pca", 8)
-    new = saved(bigmap, scipy.sparse.coo_matrix(3 * table[:20]) if sparse else 3 * table[:20])
+    path = bigmap.run(scipy.sparse.coo_matrix(table), *options, "--pca", 8)
+    new = scipy.sparse.coo_matrix(3 * table[:20]) if sparse else 3 * table[:20]
     assert_placed_at(bigmap, path, new, np.arange(20))
 
 
 def test_new_rows_are_matched_by_name_and_completed_with_the_maps_means(bigmap):
     table = pd.DataFrame(ROWS, columns=list("abcdefgh"))
     table.loc[:9, "c"] = ROWS[10:, 2].mean()
-    path = bigmap.run(saved(bigmap, table), "--arcsinh", "a=5,h=500", "--whiten")
+    path = bigmap.run(table, "--arcsinh", "a=5,h=500", "--whiten")
     new = table.iloc[:10, ::-1].assign(c=np.nan)
-    assert_placed_at(bigmap, path, saved(bigmap, new), np.arange(10), "--missing", "mean")
+    assert_placed_at(bigmap, path, new, np.arange(10), "--missing", "mean")
 
 
 def assert_placed_at(bigmap, path, new, rows, *options):
     """New rows land beside the mapped `rows` that they repeat."""
-    bigmap("transform", path, new, "-o", "placed.csv", *options)
+    bigmap("transform", path, bigmap.saved(new), "-o", "placed.csv", *options)
     placed = pd.read_csv(bigmap.folder / "placed.csv")[["x", "y"]]
     nearest = KDTree(bigmap.array(path, "embedding")).query(placed, 5)[1]
     assert (nearest == rows[:, None]).any(axis=1).mean() >= 0.8

@@ -8,20 +8,11 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from scipy.stats import spearmanr
 
 from conftest import mixture
+from map_file import MapFile
 from yardstick import accuracy, perplexities
 
 PTSNE = ("--method", "ptsne")
 ONE_STEP = (*PTSNE, "--epochs", 1, "--iterations", 1)
-ARRAYS = "embedding layers precisions trace kde_precisions density basins clusters".split()
-
-
-def exported(bigmap, path):
-    return {name: bigmap.array(path, name).tobytes() for name in ARRAYS}
-
-
-def trace(bigmap, path):
-    lines = bigmap("export", path, "trace", "-o", "-").stdout.splitlines()
-    return np.genfromtxt(lines, delimiter=",", names=True)
 
 
 def fitted_perplexities(bigmap, path, queries, metric="euclidean"):
@@ -64,25 +55,30 @@ def test_cost_falls_from_one_as_groups_come_apart(bigmap, dimensions):
     rows, labels = mixture(900)
     options = ("--chunks", 9, "--dimensions", dimensions)
     start = bigmap.run(rows, *ONE_STEP, *options)
-    assert trace(bigmap, start)["cost"] == pytest.approx(1, abs=0.02)
+    assert bigmap.table(start, "trace")["cost"].item() == pytest.approx(1, abs=0.02)
     assert accuracy(bigmap.array(start, "embedding"), labels) < 0.5
 
     path = bigmap.run(rows, *PTSNE, *options)
-    layers, table = bigmap.array(path, "layers").reshape(900, 2, dimensions), trace(bigmap, path)
+    layers, table = (
+        bigmap.array(path, "layers").reshape(900, 2, dimensions),
+        bigmap.table(path, "trace"),
+    )
     assert len(table) == 30
-    assert table["cost"][-1] < 0.85
-    assert table["size"][-1] == pytest.approx(np.linalg.norm(np.ptp(layers, axis=0), axis=1).mean())
+    assert table["cost"].iloc[-1] < 0.85
+    assert table["size"].iloc[-1] == pytest.approx(
+        np.linalg.norm(np.ptp(layers, axis=0), axis=1).mean()
+    )
     assert accuracy(layers[:, 0], labels) > 0.98
 
 
 def test_workers_and_split_rounds_do_not_change_a_bit(bigmap):
     rows = mixture(700)[0]
     options = (*PTSNE, "--chunks", 7, "--epochs", 6)
-    expected = exported(bigmap, bigmap.run(rows, *options, "--rounds", 2, "--workers", 1))
-    assert exported(bigmap, bigmap.run(rows, *options, "--rounds", 2, "--workers", 5)) == expected
+    expected = MapFile(bigmap.run(rows, *options, "--rounds", 2, "--workers", 1)).digests()
+    assert MapFile(bigmap.run(rows, *options, "--rounds", 2, "--workers", 5)).digests() == expected
     path = bigmap.run(rows, *options, "--workers", 2)
     bigmap("resume", path, "--rounds", 1)
-    assert exported(bigmap, path) == expected
+    assert MapFile(path).digests() == expected
 
 
 def test_a_run_goes_on_from_an_earlier_map(bigmap):
@@ -108,19 +104,19 @@ def test_another_layer_can_be_clustered(bigmap):
     ],
 )
 def test_settings_that_cannot_work_are_refused_with_their_range(bigmap, options, expected):
-    np.save(bigmap.folder / "rows.npy", mixture(100)[0])
-    assert expected in bigmap.refused("rows.npy", *PTSNE, *options)
+    assert expected in bigmap.refused(mixture(100)[0], *PTSNE, *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("perplexity", "layers", "cost", "size"),
     [
-        pytest.param(50, 2, 0.776, 57, marks=pytest.mark.slow),
-        pytest.param(50, 4, 0.805, 52, marks=pytest.mark.slow),
-        pytest.param(200, 2, 0.881, 21, marks=pytest.mark.slow),
-        pytest.param(200, 4, 0.897, 21, marks=pytest.mark.slow),
+        (50, 2, 0.776, 57),
+        (50, 4, 0.805, 52),
+        (200, 2, 0.881, 21),
+        (200, 4, 0.897, 21),
         (800, 2, 0.983, 4.0),
-        pytest.param(800, 4, 0.985, 4.5, marks=pytest.mark.slow),
+        (800, 4, 0.985, 4.5),
     ],
 )
 def test_the_papers_mesh_matches_a_plain_implementation(
@@ -129,7 +125,7 @@ def test_the_papers_mesh_matches_a_plain_implementation(
     graph = data / "graphs/dwt_1005.mtx"
     options = ("--chunks", 10, "--layers", layers, "--rounds", 4, "--perplexity", perplexity)
     path = bigmap.run(graph, *PTSNE, "--input-kind", "graph", *options)
-    last = trace(bigmap, path)[-1]
+    last = bigmap.table(path, "trace").iloc[-1]
     assert last["cost"] == pytest.approx(cost, abs=0.01)
     assert last["size"] == pytest.approx(size, rel=0.2)
     if perplexity == 800:

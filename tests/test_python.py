@@ -113,16 +113,17 @@ def test_a_frame_brings_its_names_index_and_text_columns():
     frame["cluster"] = pd.Categorical([None, *map(str, GROUPS[1:])])
     result = bigmap.run(frame, labels="cluster", drop_columns=["c", "d"], **QUICK)
     points = result.to_frame()
-    assert result.header("data") == ["a", "β", "c", "d"] and result.info["columns"] == 2
+    assert result.column_names("data") == ["a", "β", "c", "d"] and result.info["columns"] == 2
     assert list(points.columns) == ["x", "y", "cluster", "basin", "cluster_input"]
     assert list(points.index) == list(frame.index)
     assert list(points["cluster_input"]) == [None, *map(str, GROUPS[1:])]
 
 
-def test_labels_and_the_start_may_be_arrays():
+def test_labels_and_the_start_may_be_arrays(tmp_path):
     result = bigmap.run(ROWS, labels=GROUPS, init=ROWS[:, 2:], **QUICK)
-    assert list(result["annotations/labels"]) == list(map(str, GROUPS))
-    assert not np.array_equal(result.embedding, bigmap.run(ROWS, **QUICK).embedding)
+    assert list(result["annotations/label"]) == list(map(str, GROUPS))
+    result.export(tmp_path / "start.npy", "start")
+    assert np.array_equal(np.load(tmp_path / "start.npy"), np.float32(ROWS[:, 2:]))
 
 
 def test_masked_values_are_missing():
@@ -143,6 +144,43 @@ def test_one_call_fills_in_anndata(tmp_path):
     assert np.array_equal(bigmap.annotate(stored, **QUICK)["data"], ROWS)
 
 
+def test_rows_dropped_from_anndata_have_no_position_or_cluster():
+    adata = anndata.AnnData(np.where(ROWS == ROWS[3, 1], np.nan, ROWS))
+    adata.obs["age"] = pd.array([1, None] * 100, dtype="Int64")
+    result = bigmap.annotate(adata, key_added="m", missing="drop", **QUICK)
+    assert np.array_equal(np.delete(adata.obsm["X_m"], 3, axis=0), result.embedding)
+    assert np.isnan(adata.obsm["X_m"][3]).all() and list(np.flatnonzero(adata.obs.m.isna())) == [3]
+    np.testing.assert_array_equal(result["annotations/age"][:2], [1, np.nan])
+
+
+def test_a_transposing_estimator_places_any_number_of_columns():
+    estimator = bigmap.BigMap(transpose=True, **QUICK).fit(ROWS.T)
+    assert estimator.transform(ROWS[:5].T).shape == (5, 2)
+
+
+def test_rows_are_copied_to_the_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "absent"))
+    result = bigmap.run(ROWS, column_names="abcd", scratch=tmp_path, **QUICK)
+    assert result.column_names("data") == list("abcd")
+    assert len(result.transform(ROWS[:5]).embedding) == 5
+
+
+def test_cancel_stops_a_transform(fitted, monkeypatch):
+    monkeypatch.setattr("bigmap._handle.SLICE_SECONDS", 0)
+    monkeypatch.setattr("bigmap._handle.Handle.tell_messages", lambda *_: fitted.map_.cancel())
+    with pytest.raises(bigmap.CancelledError):
+        fitted.transform(np.tile(ROWS, (500, 1)))
+
+
+def test_a_damaged_header_is_a_warning_on_opening(fitted, tmp_path):
+    fitted.map_.save(path := tmp_path / "a.bigmap")
+    content = bytearray(path.read_bytes())
+    content[20] ^= 1
+    path.write_bytes(content)
+    with pytest.warns(bigmap.MapWarning, match="one header"):
+        bigmap.open(path)
+
+
 def test_a_stored_map_reads_resumes_and_writes_files(fitted, tmp_path):
     fitted.map_.save(tmp_path / "a.bigmap")
     with bigmap.open(tmp_path / "a.bigmap", workers=1) as stored:
@@ -153,8 +191,9 @@ def test_a_stored_map_reads_resumes_and_writes_files(fitted, tmp_path):
         stored.export(tmp_path / "a.npy", "clusters")
         assert np.array_equal(np.load(tmp_path / "a.npy"), stored.clusters)
         assert "200 rows" in repr(stored)
-    with pytest.raises(ValueError, match="closed"):
-        stored.verify()
+    for job in (stored.verify, lambda: stored.transform(ROWS)):
+        with pytest.raises(ValueError, match="closed"):
+            job()
 
 
 def test_plots_and_the_report_show_in_a_notebook(fitted, tmp_path):

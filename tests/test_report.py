@@ -4,8 +4,6 @@ import csv
 import io
 import os
 import shutil
-import signal
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -15,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from scipy.stats import rankdata
 
 from conftest import mixture
+from interrupt import in_progress
 
 FLAGS = [
     "--disable-gpu",
@@ -72,9 +71,8 @@ def cells(module_bigmap):
     table = pd.DataFrame({"id": IDS, "u": points[:, 0], "v": points[:, 1]})
     table[MARKUP[1]] = np.random.default_rng(0).poisson(0.3 + 9 * (groups == 0))
     table[MARKUP[2]] = np.array([*MARKUP, "d", "e", "f"])[groups]
-    table.to_csv(module_bigmap.folder / "cells.csv", index=False)
     options = ("--method", "none", "--columns", "u,v", "--labels", MARKUP[2])
-    path = module_bigmap.run("cells.csv", *options, "--kde-perplexity", 10, name="<i>.bigmap")
+    path = module_bigmap.run(table, *options, "--kde-perplexity", 10, name="<i>.bigmap")
     table["cluster"] = module_bigmap.array(path, "clusters")
     return table, path, write_report(module_bigmap, path)
 
@@ -209,9 +207,7 @@ def test_the_slider_numbers_clusters_as_the_command_does(module_bigmap, visit, c
         pictures.add(picture(page).tobytes())
         module_bigmap("cluster", copy, "--clusters", count)
         shown = page.evaluate("Array.from(order, (row, i) => [row, explorer.colouring.codes[i]])")
-        assert (
-            np.array(sorted(shown))[:, 1] == module_bigmap.array(copy, "clusters").ravel()
-        ).all()
+        assert (np.array(sorted(shown))[:, 1] == module_bigmap.array(copy, "clusters")).all()
         assert len(legend(page)) == count
     assert len(pictures) == 3
 
@@ -272,26 +268,9 @@ def test_dragging_rotates_a_solid_map(bigmap, visit):
 
 @pytest.mark.slow
 def test_a_run_in_progress_is_shown_from_its_last_commit(bigmap, visit):
-    np.save(bigmap.folder / "rows.npy", mixture(600)[0])
-    options = [
-        "--method",
-        "ptsne",
-        "--rounds",
-        "100000",
-        "--commit-interval",
-        "0",
-        "--workers",
-        "1",
-    ]
-    command = [bigmap.path, "run", "rows.npy", "-o", "map.bigmap", "--quiet", *options]
-    report = [bigmap.path, "report", "map.bigmap", "-o", "report.html"]
-    with subprocess.Popen(command, cwd=bigmap.folder) as run:
-        try:
-            while subprocess.run(report, cwd=bigmap.folder, capture_output=True).returncode == 2:
-                assert run.poll() is None
-        finally:
-            run.send_signal(signal.SIGINT)
-    page = visit(bigmap.folder / "report.html")
+    with in_progress(bigmap, mixture(600)[0]):
+        report = write_report(bigmap, "map.bigmap")
+    page = visit(report)
     expect(page.locator(".note")).to_contain_text("unfinished")
     expect(page.locator("#cut")).to_be_hidden()
     assert legend(page) == {"all rows": 600}
@@ -302,8 +281,7 @@ def test_a_wide_table_keeps_its_telling_columns_and_says_so(bigmap, visit):
     points, groups = mixture(120, columns=2, groups=2, separation=30)
     noise = np.random.default_rng(0).poisson(0.2, size=(120, 5100))
     table = pd.DataFrame(np.c_[points, noise, groups]).add_prefix("gene")
-    table.to_csv(bigmap.folder / "genes.csv", index=False)
-    path = bigmap.run("genes.csv", "--method", "none", "--columns", "gene0,gene1")
+    path = bigmap.run(table, "--method", "none", "--columns", "gene0,gene1")
     page = visit(write_report(bigmap, path))
     expect(page.locator(".note")).to_contain_text("5,000 of the 5,103 input columns")
     page.fill("#search", "GENE5102")

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-import scipy.spatial
 
-from conftest import QUICK
+from imported import says
+from yardstick import accuracy
 
 COUNTS = np.random.default_rng(0).poisson(0.8, size=(20, 6)).astype("int32")
 COUNTS[-1] = 0
@@ -22,20 +22,11 @@ GENE_IDS = [f"ENSG{i}" for i in range(6)]
 KINDS = ["Gene Expression"] * 4 + ["Antibody Capture"] * 2
 
 
-def run(bigmap, name, *options):
-    return bigmap("run", name, "-o", "map.bigmap", "--force", *QUICK, *options).stderr
-
-
-def table(bigmap, name):
-    text = bigmap("export", "map.bigmap", name, "-o", "-").stdout
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
-
-
 def assert_counts(bigmap):
-    values = table(bigmap, "data")
+    values = bigmap.table("map.bigmap", "data")
     np.testing.assert_array_equal(values, COUNTS)
     assert list(values) == GENES
-    assert list(table(bigmap, "points")["id"]) == CELLS
+    assert list(bigmap.table("map.bigmap", "points")["id"]) == CELLS
 
 
 def write_folder(folder, version, prefix="", cells=CELLS, genes=6):
@@ -82,22 +73,22 @@ def write_h5(path, version, groups):
 )
 def test_cell_ranger_gives_cells_as_rows_and_maps_only_genes(bigmap, write, mapped):
     write(bigmap.folder / "sample")
-    assert "sparse" in run(bigmap, "sample")
+    assert "sparse" in bigmap.said("sample")
     assert_counts(bigmap)
     assert bigmap.info("map.bigmap")["columns"] == mapped
 
 
 def test_features_are_chosen_by_name_or_id(bigmap):
     write_folder(bigmap.folder / "sample", 3)
-    run(bigmap, "sample", "--columns", "*_prot,ENSG0")
+    bigmap.said("sample", "--columns", "*_prot,ENSG0")
     assert bigmap.info("map.bigmap")["columns"] == 3
 
 
 def test_raw_counts_get_a_warning_unless_they_are_normalised(bigmap):
     write_folder(bigmap.folder / "sample", 3)
-    assert "raw counts" in run(bigmap, "sample")
-    assert "named like" not in run(bigmap, "sample")
-    assert "raw counts" not in run(bigmap, "sample", "--log-normalize")
+    assert "raw counts" in bigmap.said("sample")
+    assert "named like" not in bigmap.said("sample")
+    assert "raw counts" not in bigmap.said("sample", "--log-normalize")
 
 
 @pytest.mark.parametrize(
@@ -122,7 +113,7 @@ def test_a_missing_file_is_named(bigmap):
 def test_one_of_several_genomes_must_be_named(bigmap):
     write_h5(bigmap.folder / "two.h5", 2, ["hg19", "mm10"])
     assert "two.h5:hg19" in bigmap.refused("two.h5")
-    run(bigmap, "two.h5:mm10")
+    bigmap.said("two.h5:mm10")
     assert_counts(bigmap)
 
 
@@ -137,7 +128,7 @@ def cells(matrix=COUNTS, **parts):
 )
 def test_h5ad_gives_its_matrix_however_it_is_stored(bigmap, storage, compression):
     cells(storage(COUNTS)).write_h5ad(bigmap.folder / "a.h5ad", compression=compression)
-    assert "raw counts" in run(bigmap, "a.h5ad")
+    assert "raw counts" in bigmap.said("a.h5ad")
     assert_counts(bigmap)
 
 
@@ -155,9 +146,9 @@ def test_every_kind_of_obs_column_becomes_an_annotation(bigmap):
     obs = pd.DataFrame(columns, index=CELLS)
     with anndata.settings.override(allow_write_nullable_strings=True):
         cells(obs=obs).write_h5ad(bigmap.folder / "a.h5ad", convert_strings_to_categoricals=False)
-    run(bigmap, "a.h5ad")
+    bigmap.said("a.h5ad")
     expected = pd.read_csv(io.StringIO(obs.to_csv(index=False)), float_precision="round_trip")
-    pd.testing.assert_frame_equal(table(bigmap, "points").iloc[:, 5:], expected)
+    pd.testing.assert_frame_equal(bigmap.table("map.bigmap", "points").iloc[:, 5:], expected)
 
 
 def test_the_two_older_layouts_of_h5ad_are_read(bigmap):
@@ -176,9 +167,9 @@ def test_the_two_older_layouts_of_h5ad_are_read(bigmap):
         file["obs"].attrs.update({"_index": "_index", "column-order": ["type"]})
         file["var"].attrs.update({"_index": "_index", "column-order": []})
     for name in ("0.6.h5ad", "0.7.h5ad"):
-        run(bigmap, name)
+        bigmap.said(name)
         assert_counts(bigmap)
-        assert list(table(bigmap, "points")["type"]) == ["T", "B"] * 10
+        assert list(bigmap.table("map.bigmap", "points")["type"]) == ["T", "B"] * 10
 
 
 def test_a_part_of_an_h5ad_is_chosen_by_its_path(bigmap):
@@ -187,11 +178,11 @@ def test_a_part_of_an_h5ad_is_chosen_by_its_path(bigmap):
     parts = {"obsm": {"X_pca": scores, "proteins": proteins}, "layers": {"counts": COUNTS}}
     cells(None, **parts).write_h5ad(bigmap.folder / "a.h5ad")
     assert "obsm/X_pca" in bigmap.refused("a.h5ad")
-    assert "raw counts" not in run(bigmap, "a.h5ad:obsm/X_pca")
+    assert "raw counts" not in bigmap.said("a.h5ad:obsm/X_pca")
     np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), scores)
-    assert list(table(bigmap, "points")["id"]) == CELLS
+    assert list(bigmap.table("map.bigmap", "points")["id"]) == CELLS
     for part in ("layers/counts", "obsm/proteins"):
-        run(bigmap, f"a.h5ad:{part}")
+        bigmap.said(f"a.h5ad:{part}")
         assert_counts(bigmap)
 
 
@@ -199,24 +190,29 @@ def test_a_dataset_of_any_hdf5_file_is_read_with_further_axes_flattened(bigmap):
     long = np.tile(COUNTS, 3000)
     with h5py.File(bigmap.folder / "a.h5", "w", userblock_size=512) as file:
         file["deep/images"] = COUNTS.reshape(20, 2, 3).astype(">f2")
-    run(bigmap, "a.h5")
+    bigmap.said("a.h5")
     np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), COUNTS)
     with h5py.File(bigmap.folder / "a.h5", "a") as file:
         file.create_dataset("long", data=long, compression="lzf", chunks=(8, 5000))
     assert "deep/images, long" in bigmap.refused("a.h5")
     assert 'no matrix "deep"' in bigmap.refused("a.h5:deep")
-    run(bigmap, "a.h5:/long", "--columns", "V1:V6")
+    bigmap.said("a.h5:/long", "--columns", "V1:V6")
     np.testing.assert_array_equal(bigmap.array("map.bigmap", "data"), long)
 
 
 @pytest.mark.parametrize(
-    ("key", "place", "value"), [("indices", 3, 6), ("indptr", 3, 0), ("indptr", 20, 10**9)]
+    ("key", "place", "value", "cause"),
+    [
+        ("indices", 3, 6, "index 6 of only 6"),
+        ("indptr", 3, 0, "does not rise"),
+        ("indptr", 20, 10**9, "fewer than the file promises"),
+    ],
 )
-def test_a_sparse_matrix_that_contradicts_itself_is_refused(bigmap, key, place, value):
+def test_a_sparse_matrix_that_contradicts_itself_is_refused(bigmap, key, place, value, cause):
     write_h5(bigmap.folder / "a.h5", 3, ["matrix"])
     with h5py.File(bigmap.folder / "a.h5", "a") as file:
         file["matrix"][key][place] = value
-    assert "a.h5" in bigmap.refused("a.h5")
+    assert says(bigmap.refused("a.h5"), "a.h5", cause)
 
 
 def test_a_truncated_file_is_refused_in_our_words_alone(bigmap):
@@ -230,7 +226,7 @@ def test_a_truncated_file_is_refused_in_our_words_alone(bigmap):
 
 def reopened(bigmap, name):
     """What anndata makes of the export of a run on `name`."""
-    run(bigmap, name, "--pca", 2)
+    bigmap.said(name, "--pca", 2)
     bigmap("export", "map.bigmap", "-o", "out.h5ad")
     return anndata.read_h5ad(bigmap.folder / "out.h5ad")
 
@@ -281,8 +277,8 @@ def test_real_h5ad_is_read_as_anndata_reads_it(bigmap, data, layout):
 )
 def test_real_tables_are_read_as_pandas_reads_them(bigmap, data, name):
     expected = pd.read_csv(data / name, float_precision="round_trip").select_dtypes("number")
-    run(bigmap, data / name, "--columns", ",".join(expected.columns[:2]))
-    np.testing.assert_array_equal(table(bigmap, "data")[expected.columns], expected)
+    bigmap.said(data / name, "--columns", ",".join(expected.columns[:2]))
+    np.testing.assert_array_equal(bigmap.table("map.bigmap", "data")[expected.columns], expected)
 
 
 @pytest.mark.slow
@@ -293,8 +289,4 @@ def test_blood_cells_of_one_type_are_neighbours_on_the_map(bigmap, data):
     found = anndata.read_h5ad(bigmap.folder / "out.h5ad")
     assert (found.X != scipy.io.mmread(folder / "matrix.mtx.gz").T.tocsr()).nnz == 0
     types = pd.read_csv(folder / "labels.csv", index_col=0)["label"][found.obs_names]
-    codes = pd.factorize(types)[0]
-    points = found.obsm["X_bigmap"]
-    nearest = scipy.spatial.KDTree(points).query(points, 11)[1][:, 1:]
-    votes = [np.bincount(row).argmax() for row in codes[nearest]]
-    assert np.mean(votes == codes) >= 0.87
+    assert accuracy(found.obsm["X_bigmap"], pd.factorize(types)[0]) >= 0.87

@@ -19,9 +19,10 @@ def overlap(first, second):
     )
 
 
-def recall(rows, points, count=10):
-    queries = np.arange(0, len(rows), 1 + len(rows) // 500)
-    return overlap(nearest(rows, count, queries=queries), nearest(points, count, queries=queries))
+def recall(rows, points, sample=500):
+    """The share of a row's 10 nearest that are so on the map, over at most `sample` rows."""
+    queries = np.arange(0, len(rows), 1 + len(rows) // sample)
+    return overlap(nearest(rows, 10, queries=queries), nearest(points, 10, queries=queries))
 
 
 def accuracy(points, labels):

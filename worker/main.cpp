@@ -62,10 +62,9 @@ void close_all_but(std::span<const int> kept) {
                  job.options.integer("memory"));
   try {
     run_job(team, job, files);
-    if (team.leads()) team.tell(told::ended, "0");
+    if (team.leads()) team.tell(told::ended, "");
   } catch (...) {
-    const Error error = current_error();
-    team.tell(told::ended, fmt::format("{}{}", static_cast<int>(error.status), error.what()));
+    team.tell(told::failed, current_error().encode());
   }
   // Leaving before the lead has finished would look like a loss.
   for (;;) pause();

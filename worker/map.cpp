@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/machine.hpp"
+#include "core/path.hpp"
 
 namespace bigmap {
 namespace {
@@ -98,20 +99,7 @@ void Map::save(const std::string& path) const {
   if (same_file(target, path_)) refuse("{} is the map; name another file", short_path(target));
   const File replaced = exists(target) ? locked(File::open(target, true)) : File();
   File copy = File::beside(target);
-  std::string block;
-  for (const Extent& extent : source.commit().extents()) {
-    for (std::uint64_t offset = extent.offset; offset < extent.end(); offset += block_size) {
-      block.resize(std::min<std::uint64_t>(block_size, extent.end() - offset));
-      if (source.file().read(offset, block) < block.size()) {
-        fail(Status::damaged, "{} was truncated while it was open", source.file().name());
-      }
-      copy.write(offset, block);
-    }
-  }
-  for (const std::uint64_t slot : {0, 1}) {
-    copy.write(slot * page_size, source.commit().header.encode());
-  }
-  copy.truncate(source.commit().header.end);
+  source.copy_to(copy);
   copy.publish(target, true);
 }
 
@@ -134,6 +122,12 @@ void Map::require_idle() const {
 void Map::require_new() const {
   require_idle();
   if (stored_) fail(Status::bad_call, "the map already has its input");
+}
+
+void Map::refuse_if_input(const std::string& output) const {
+  for (const std::string& input : inputs_) {
+    if (same_file(input, output)) refuse("{} is the input; name another file", short_path(output));
+  }
 }
 
 void Map::add_file(const std::string& path) {
@@ -200,9 +194,7 @@ Job Map::new_map_job(const std::string& name) {
     return job;
   }
   if (exists(path_)) {
-    for (const std::string& input : inputs_) {
-      if (same_file(input, path_)) refuse("{} is the input; name another file", job.map_name);
-    }
+    refuse_if_input(path_);
     if (!job.options.flag("force")) {
       refuse("{} exists; use --force to replace it, or resume it", job.map_name);
     }
@@ -240,7 +232,7 @@ void Map::start_transform(const Map& reference) {
   launch([&] {
     require_new();
     const Catalogue& catalogue = reference.snapshot().catalogue();
-    if (!catalogue.facts.contains("finished")) {
+    if (!catalogue.finished()) {
       refuse("{} is not finished; finish it with bigmap resume",
              reference.snapshot().file().name());
     }
@@ -260,7 +252,11 @@ void Map::start_reading(const std::string& name, const std::string& subject,
     job.subject = subject;
     if (output) {
       job.output = resolved(*output);
-      if (same_file(job.output, path_)) refuse("{} is the map; name another file", job.map_name);
+      if (job.output != "-" && is_map_file(job.output)) {
+        refuse("{} is a map, which {} would destroy; choose another name", short_path(job.output),
+               name);
+      }
+      refuse_if_input(job.output);
       job.options.set("workers", "1");  // Writing one file is serial work.
     }
     return job;

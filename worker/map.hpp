@@ -52,6 +52,7 @@ class Map {
  private:
   void require_idle() const;
   void require_new() const;
+  void refuse_if_input(const std::string& output) const;
   void view(File file);
   std::string folder() const;
   Job take_job(const std::string& name);

@@ -29,11 +29,9 @@ Master::Master(Job job, PoolFiles files, Listener listener)
 
 bool Master::job_ended() {
   while (const auto record = pool_->listen()) {
-    if (record->name == told::ended) {
-      const auto status = static_cast<Status>(record->bytes.at(0) - '0');
-      if (status == Status::ok) return true;
-      throw Error(status, record->bytes.substr(1));
-    }
+    if (record->name == told::ended) return true;
+    if (record->name == told::failed) throw Error::decode(record->bytes);
+    if (record->name == told::stage) importing_ = record->bytes == "import";
     if (record->name == told::accepted) durable_ = true;
     if (record->name == told::committed) pacer_.end_commit();
     listener_(*record);
@@ -74,6 +72,13 @@ void Master::replace_workers(int signal) {
          "workers were killed before they could commit; if memory ran out, lower --memory");
   }
   if (signal != SIGKILL && (++crashes_ >= most_crashes || !can_repeat())) {
+    // HDF5 trusts the files that it reads.
+    if (importing_ && !job_.inputs.empty() &&
+        (signal == SIGSEGV || signal == SIGBUS || signal == SIGFPE)) {
+      refuse(
+          "the input crashed its reader ({}), so it seems to be damaged; copy or save it again{}{}",
+          strsignal(signal), last_words.empty() ? "" : "\n", last_words);
+    }
     fail(Status::failed, "a worker {}{}{}",
          signal == 0 ? "ended early" : fmt::format("crashed ({})", strsignal(signal)),
          last_words.empty() ? "" : ": ", last_words);

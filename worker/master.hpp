@@ -34,6 +34,7 @@ class Master {
   std::optional<Pool> pool_;
   Pacer pacer_;
   bool durable_;  // A commit of this job would outlive it.
+  bool importing_ = false;
   bool stopping_ = false;
   std::optional<Clock::time_point> cancelled_at_;
   std::uint64_t sequence_at_loss_ = 0;

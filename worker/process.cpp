@@ -30,6 +30,7 @@ namespace launch = boost::process;
 
 #include "core/error.hpp"
 #include "core/file.hpp"
+#include "core/path.hpp"
 #include "core/text.hpp"
 
 namespace bigmap {

@@ -1,12 +1,11 @@
-#include "assess/positions.hpp"
 #include "assess/quality.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 
 void assess(Run& run) {
-  const auto map = current_positions(run);
-  if (run.catalogue().fact("finished") != "true") {
+  const auto map = run.open<float>("embedding");
+  if (!run.catalogue().finished()) {
     run.warn("the run is unfinished; these figures are for its last commit");
   }
   run.reply(to_json(measure_quality(run, map).figures));

@@ -60,12 +60,6 @@ class Nearest {
   std::vector<std::uint64_t> keys_;
 };
 
-/// The `index`th of `count` rising rows, each drawn from its own stretch of the table.
-std::int32_t sampled_row(std::size_t index, std::size_t count, std::size_t rows, Random& random) {
-  const std::size_t first = index * rows / count;
-  return static_cast<std::int32_t>(first + random.below((index + 1) * rows / count - first));
-}
-
 struct Level {
   std::size_t rows;   // Sampled.
   std::size_t count;  // Neighbours found among them.
@@ -105,7 +99,8 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
     Random random(run.seed(), "neighbourhoods", level.rows, first);
     for (std::size_t next = 0; next < level.rows;) {
       tile.resize(std::min(tile_size, level.rows - next));
-      for (std::int32_t& row : tile) row = sampled_row(next++, level.rows, map.rows, random);
+      for (std::int32_t& row : tile)
+        row = static_cast<std::int32_t>(random.in_stretch(next++, level.rows, map.rows));
       const Matrix<float> squared{buffer.data(), queries.size(), round_up(tile.size(), lanes)};
       const auto offer = [&](std::vector<Nearest>& lists) {
         for (std::size_t q = 0; q < lists.size(); ++q) lists[q].offer(squared[q], tile, queries[q]);
@@ -144,7 +139,7 @@ std::vector<std::int32_t> choose_queries(const Run& run, const Space& space) {
   std::vector<std::int32_t> queries(std::min(count, space.rows()));
   Random random(run.seed(), "queries");
   for (std::size_t i = 0; i < queries.size(); ++i) {
-    queries[i] = sampled_row(i, queries.size(), space.rows(), random);
+    queries[i] = static_cast<std::int32_t>(random.in_stretch(i, queries.size(), space.rows()));
   }
   random.shuffle(std::span(queries));
   return queries;

@@ -3,7 +3,7 @@
 
 #include "cluster/water_track.hpp"
 #include "core/snapshot.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "cluster/merge_table.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

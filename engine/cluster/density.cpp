@@ -5,7 +5,7 @@
 
 #include "cluster/grid_bounds.hpp"
 #include "cluster/kde_precisions.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

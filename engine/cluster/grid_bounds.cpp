@@ -6,6 +6,7 @@
 
 #include "cluster/density.hpp"
 #include "core/random.hpp"
+#include "core/ranked.hpp"
 
 namespace bigmap {
 namespace {
@@ -29,12 +30,6 @@ std::vector<T> sample(Matrix<const T> values, std::size_t column) {
     chosen[i] = values(values.rows > most ? random.below(values.rows) : i, column);
   }
   return chosen;
-}
-
-template <class T>
-double ranked(std::vector<T>& values, std::size_t rank) {
-  std::nth_element(values.begin(), values.begin() + rank, values.end());
-  return values[rank];
 }
 
 Box paper_box(Matrix<const float> points, Matrix<const double> precisions, double margin) {

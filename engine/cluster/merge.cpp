@@ -7,7 +7,7 @@
 #include "cluster/landscape.hpp"
 #include "cluster/merge_table.hpp"
 #include "core/text.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -28,7 +28,8 @@ double links_score(const Landscape& land, Index a, Index b) {
   const Cluster& one = land.clusters[a];
   const Cluster& other = land.clusters[b];
   const double links = one.borders.at(b).links;
-  if (links == 0) return 0;
+  // A stray row or two may have no links to judge by.
+  if (links == 0) return std::min(one.rows, other.rows) <= 2 ? saddle_score(land, a, b) : 0;
   const double severed = (links / one.link_ends + links / other.link_ends) / 2;
   const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
   const double rows = 2 / (1 / one.rows + 1 / other.rows);

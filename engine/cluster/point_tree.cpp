@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/ranked.hpp"
+
 namespace bigmap {
 namespace {
 
@@ -23,8 +25,7 @@ double typical_length(Matrix<const float> map) {
     if (gap > 0) gaps.push_back(gap);
   }
   if (gaps.empty()) return 1;
-  std::ranges::sort(gaps);
-  return std::ldexp(1.0, std::ilogb(gaps[gaps.size() / 2]));
+  return std::ldexp(1.0, std::ilogb(ranked(gaps, gaps.size() / 2)));
 }
 
 Node box_of(std::span<const Point> points) {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 

@@ -8,10 +8,10 @@
 namespace bigmap {
 namespace {
 
-constexpr std::array public_arrays{"data",        "prepared", "precisions", "neighbours",
-                                   "layers",      "trace",    "embedding",  "density",
-                                   "grid",        "peaks",    "basins",     "kde_precisions",
-                                   "cell_basins", "merges",   "clusters"};
+constexpr std::array public_arrays =
+    std::to_array({"data", "spillover", "prepared", "start", "precisions", "layers", "neighbours",
+                   "trace", "embedding", "kde_precisions", "grid", "density", "cell_basins",
+                   "peaks", "basins", "merges", "basin_clusters", "clusters"});
 constexpr std::string_view annotation_prefix = "annotations/";
 
 std::vector<std::string> strings_in(const Snapshot& map, const std::string& section) {
@@ -134,7 +134,7 @@ std::string read_text(const Snapshot& map, std::string_view array, std::uint64_t
   return pack(strings);
 }
 
-std::string read_header(const Snapshot& map, std::string_view array) {
+std::string read_column_names(const Snapshot& map, std::string_view array) {
   if (array == "data") return map.read("column_names");
   const auto& header = map.catalogue().section(section_of(map, array)).header;
   if (header.empty()) refuse("the columns of \"{}\" have no names", array);

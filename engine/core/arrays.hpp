@@ -27,6 +27,6 @@ void read_numbers(const Snapshot& map, std::string_view array, std::uint64_t fir
 /// These two give packed strings.
 std::string read_text(const Snapshot& map, std::string_view array, std::uint64_t first,
                       std::uint64_t rows);
-std::string read_header(const Snapshot& map, std::string_view array);
+std::string read_column_names(const Snapshot& map, std::string_view array);
 
 }  // namespace bigmap

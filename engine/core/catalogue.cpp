@@ -25,7 +25,7 @@ bool Catalogue::has(std::string_view name) const {
 const Section& Catalogue::section(std::string_view name) const {
   if (has(name)) return sections.find(name)->second;
   refuse("the map has no \"{}\"{}", name,
-         facts.contains("finished") ? "" : " yet; its run has not finished");
+         finished() ? "" : " yet; let its run go on, or resume it");
 }
 
 std::string Catalogue::fact(std::string_view name) const {

@@ -37,6 +37,8 @@ struct Catalogue {
   Dictionary facts;
   Options options;
 
+  bool finished() const { return facts.contains("finished"); }
+
   /// Whether the section is there and whole.
   bool has(std::string_view name) const;
   /// Refuses, as bad input, a section that the map does not have whole.

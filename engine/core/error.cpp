@@ -34,6 +34,12 @@ Status status_of(int code) {
 
 }  // namespace
 
+std::string Error::encode() const { return std::to_string(static_cast<int>(status)) + what(); }
+
+Error Error::decode(const std::string& text) {
+  return {static_cast<Status>(text.at(0) - '0'), text.substr(1)};
+}
+
 void fail_system(int code, std::string_view action) {
   fail(status_of(code), "cannot {}: {}", action, std::generic_category().message(code));
 }

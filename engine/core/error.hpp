@@ -26,6 +26,10 @@ enum class Status : std::int32_t {
 
 struct Error : std::runtime_error {
   Error(Status cause, const std::string& message) : std::runtime_error(message), status(cause) {}
+  /// As it passes between processes: the status as a digit, then the message.
+  std::string encode() const;
+  static Error decode(const std::string& text);
+
   Status status;
 };
 

@@ -13,8 +13,8 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/job.hpp"
 #include "core/matrix.hpp"
+#include "core/path.hpp"
 #include "core/text.hpp"
 
 namespace bigmap {
@@ -233,11 +233,6 @@ void File::check_size_limit(std::uint64_t end) const {
     fail(Status::no_resources, "{} would pass the file-size limit of {}; raise it with ulimit -f",
          name_, in_bytes(limit.rlim_cur));
   }
-}
-
-std::string folder_of(const std::string& path) {
-  const std::size_t slash = path.rfind('/');
-  return slash == std::string::npos ? "." : path.substr(0, std::max<std::size_t>(slash, 1));
 }
 
 std::uint64_t first_fit(std::span<Extent> used, std::uint64_t from, std::uint64_t size) {

@@ -69,9 +69,6 @@ class File {
   std::string temporary_path_;  // Only where the file system has no unnamed files.
 };
 
-/// The folder that holds `path`.
-std::string folder_of(const std::string& path);
-
 /// The lowest page-aligned offset from `from` on where `size` bytes touch none of `used`.
 std::uint64_t first_fit(std::span<Extent> used, std::uint64_t from, std::uint64_t size);
 

@@ -1,10 +1,5 @@
 #include "core/job.hpp"
 
-#include <unistd.h>
-
-#include <array>
-#include <climits>
-
 #include "core/text.hpp"
 
 namespace bigmap {
@@ -25,13 +20,6 @@ Job Job::decode(std::string_view bytes) {
           .output = fields.at(3),
           .options = Catalogue::from_json(fields.at(5)).options,
           .pinned = fields.at(4)};
-}
-
-std::string short_path(const std::string& path) {
-  std::array<char, PATH_MAX> folder{};
-  if (!getcwd(folder.data(), folder.size())) return path;
-  const std::string prefix = std::string(folder.data()) + '/';
-  return path.starts_with(prefix) ? path.substr(prefix.size()) : path;
 }
 
 }  // namespace bigmap

@@ -16,8 +16,8 @@ struct Job {
   std::string subject;              // The array to export, or the kind of plot.
   std::string output;               // An absolute path, or "-" for standard output.
   Options options;                  // Those set for this job.
-  std::string
-      pinned;  // As JSON, the catalogue of the commit to read; for transform, of the reference.
+  /// As JSON, the catalogue of the commit to read; for transform, of the reference.
+  std::string pinned;
 
   bool writes() const {
     return name == "run" || name == "resume" || name == "cluster" || name == "transform";
@@ -26,8 +26,5 @@ struct Job {
   std::string encode() const;
   static Job decode(std::string_view bytes);
 };
-
-/// `path` as a user would have typed it: relative, if it lies under the working folder.
-std::string short_path(const std::string& path);
 
 }  // namespace bigmap

@@ -9,6 +9,7 @@
 
 #include "core/file.hpp"
 #include "core/matrix.hpp"
+#include "core/path.hpp"
 #include "core/text.hpp"
 
 namespace bigmap {

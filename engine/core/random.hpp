@@ -33,6 +33,13 @@ class Random {
   std::size_t below(std::size_t count) {
     return static_cast<std::size_t>(uniform() * static_cast<double>(count));
   }
+  /// Member `index` of a sample of `count` out of `total`: one from each of `count` equal
+  /// stretches, so that neither sorted nor periodic rows mislead it.
+  std::size_t in_stretch(std::size_t index, std::size_t count, std::size_t total) {
+    const std::size_t first = index * total / count;
+    return first + below((index + 1) * total / count - first);
+  }
+
   double normal() {
     const double radius = std::sqrt(-2 * std::log(1 - uniform()));
     return radius * std::cos(2 * std::numbers::pi * uniform());

@@ -153,4 +153,18 @@ std::string Snapshot::read(std::string_view name) const {
   return bytes;
 }
 
+void Snapshot::copy_to(const File& copy) const {
+  std::string block;
+  for (const Extent& extent : commit_.extents()) {
+    for (std::uint64_t offset = extent.offset; offset < extent.end(); offset += block_size) {
+      block.resize(std::min(block_size, extent.end() - offset));
+      if (file_.read(offset, block) < block.size())
+        fail_damaged(file_, "it was truncated while open");
+      copy.write(offset, block);
+    }
+  }
+  for (const std::uint64_t slot : {0, 1}) copy.write(slot * page_size, commit_.header.encode());
+  copy.truncate(commit_.header.end);
+}
+
 }  // namespace bigmap

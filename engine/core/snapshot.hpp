@@ -55,6 +55,8 @@ class Snapshot {
 
   void read(std::string_view name, std::uint64_t offset, std::span<char> bytes) const;
   std::string read(std::string_view name) const;
+  /// Makes the empty file `copy` a map of this commit alone.
+  void copy_to(const File& copy) const;
 
  private:
   File file_;

@@ -47,6 +47,18 @@ std::string join(std::span<const std::string> pieces, std::string_view separator
   return text;
 }
 
+std::string trimmed(std::string_view text) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  while (text.ends_with(' ')) text.remove_suffix(1);
+  return std::string(text);
+}
+
+std::string lowered(std::string text) {
+  for (char& letter : text)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
 std::string pack(std::span<const std::string> strings) {
   std::string packed;
   for (const std::string& text : strings) packed.append(text.c_str()).push_back('\0');
@@ -82,6 +94,15 @@ std::string in_bytes(std::uint64_t bytes) {
   std::size_t unit = 0;
   for (; size >= 1024; size /= 1024) ++unit;
   return fmt::format("{:.{}f} {}", size, unit > 0 && size < 100 ? 1 : 0, units.at(unit));
+}
+
+std::string abridged(std::span<const std::string> names) {
+  if (names.size() <= 12) return join(names, ", ");
+  return fmt::format("{}, ..., {}", join(names.first(6), ", "), join(names.last(2), ", "));
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
 }  // namespace bigmap

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/random.hpp"
 #include "kernels/step.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -18,12 +19,25 @@ struct Edge {
   float weight;
 };
 
+/// Most of a step's time goes on edges, and many are faint. One below `least` is kept by lot, with
+/// that weight, so that its expected pull is the same. Both its ends draw the same lot.
+void thin(std::size_t point, float least, std::vector<Edge>& edges) {
+  std::erase_if(edges, [&](Edge edge) {
+    if (edge.weight >= least) return false;
+    Random lot(0, "", std::min<std::size_t>(point, edge.end),
+               std::max<std::size_t>(point, edge.end));
+    return least * lot.uniform() >= edge.weight;
+  });
+  for (Edge& edge : edges) edge.weight = std::max(edge.weight, least);
+}
+
 /// Each point's edges in both directions.
 class BothWays {
  public:
   BothWays(Run& run, Matrix<const std::uint32_t> outward)
       : code_(outward.rows),
         outward_(outward),
+        faintest_(0.4F / static_cast<float>(std::max<std::size_t>(outward.columns, 36))),
         starts_(run.share<std::uint64_t>(outward.rows + 2)),
         inward_(run.share<std::uint32_t>(outward.rows * outward.columns)) {
     run.once([&] {
@@ -37,7 +51,7 @@ class BothWays {
     });
   }
 
-  /// (p(j|i) + p(i|j)) / 2 for each j, rising. Both lists already rise.
+  /// (p(j|i) + p(i|j)) / 2 for each j, rising and thinned. Both lists already rise.
   void merge(std::size_t point, std::vector<Edge>& edges) const {
     const auto out = outward_[point];
     const auto in = inward_.slice(starts_(point), starts_(point + 1)).all();
@@ -58,11 +72,13 @@ class BothWays {
     }
     edges.resize(last + 1);
     edges.erase(edges.begin());
+    thin(point, faintest_, edges);
   }
 
  private:
   EdgeCode code_;
   Matrix<const std::uint32_t> outward_;
+  float faintest_;  // Two fifths of the mean weight, or less where edges are few.
   Array<std::uint64_t> starts_;
   Array<std::uint32_t> inward_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/buffer.hpp"
 #include "kernels/precision.hpp"
 
 namespace bigmap {
@@ -23,7 +24,7 @@ Triangle partial_affinities(std::size_t points, const DistanceRows& distances,
                             const PrecisionOf& precision) {
   Triangle p(points);
   // The spare columns keep the rows of a block in different cache sets.
-  const Buffer block(lanes, p.padded_points() | lanes);
+  const Buffer<float> block(lanes, p.padded_points() | lanes);
   for (std::size_t first = 0; first < points; first += lanes) {
     const std::size_t count = std::min(lanes, points - first);
     distances(first, first + count, block.slice(0, count));
@@ -40,9 +41,9 @@ Triangle partial_affinities(std::size_t points, const DistanceRows& distances,
 
 void descend(const Triangle& p, std::size_t points, Matrix<float> positions, std::size_t steps,
              float momentum) {
-  const Buffer attraction(positions.rows, positions.columns);
-  const Buffer repulsion(positions.rows, positions.columns);
-  const Buffer velocity(positions.rows, positions.columns);
+  const Buffer<float> attraction(positions.rows, positions.columns);
+  const Buffer<float> repulsion(positions.rows, positions.columns);
+  const Buffer<float> velocity(positions.rows, positions.columns);
   banish_padding(positions, points);
   for (std::size_t step = 0; step < steps; ++step) {
     const auto q_sum = static_cast<float>(pair_forces(p, positions, attraction, repulsion));

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/buffer.hpp"
 #include "core/random.hpp"
-#include "kernels/buffer.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/cells.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -23,7 +23,7 @@ template <class Result>
 void fit_against(const Targets& targets, std::size_t count, std::span<const float> weights,
                  std::span<const std::int32_t> queries, std::size_t own, double perplexity,
                  Result result) {
-  const Buffer squared(8, round_up(count, lanes));
+  const Buffer<float> squared(8, round_up(count, lanes));
   double precision = 0;
   for (std::size_t first = 0; first < queries.size(); first += squared.rows) {
     const auto some = queries.subspan(first, std::min(squared.rows, queries.size() - first));

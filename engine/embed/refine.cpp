@@ -2,11 +2,11 @@
 
 #include <numeric>
 
+#include "core/buffer.hpp"
 #include "embed/partial.hpp"
 #include "embed/repulsion.hpp"
 #include "embed/trace.hpp"
-#include "kernels/buffer.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -27,7 +27,7 @@ struct Descent {
   Array<const std::int32_t> order;
   Affinities affinities;
   Array<const float> rates;
-  Array<float> positions, velocity, gains;
+  Array<float> positions, velocity, gains, repulsion;
   Array<float> anchor;  // The layout, centred, at a root mean square of 1.
   Array<std::int32_t> codes;
   Array<Spread> spreads;
@@ -110,7 +110,12 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
   const auto n = static_cast<double>(descent.points);
   const Spread whole = descent.whole();
   const Moments map = moments_of(whole, descent.points);
-  const double q_sum = repulsion.compute(descent.positions, descent.spreads.all(), whole);
+  // Once the map has unfolded, its repulsion changes slowly enough to serve for two steps.
+  if (early || with_cost || number % 2 == 1) {
+    run.catalogue().set("refine/q_sum",
+                        repulsion.compute(descent.positions, descent.spreads.all(), whole));
+  }
+  const double q_sum = run.catalogue().real("refine/q_sum");
 
   Coded coded{descent.codes, whole.low, 1e-6F};
   for (std::size_t axis = 0; axis < dimensions; ++axis) {
@@ -124,7 +129,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
   const Step move{.positions = descent.positions,
                   .velocity = descent.velocity,
                   .gains = descent.gains,
-                  .repulsion = repulsion.forces,
+                  .repulsion = descent.repulsion,
                   .anchor = descent.anchor,
                   .rates = descent.rates.all(),
                   .pull = exaggeration,
@@ -139,7 +144,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
              {descent.positions, descent.velocity, descent.gains, descent.spreads, descent.costs},
              [&](std::size_t first, std::size_t last) {
                const std::size_t block = first / points_in_block;
-               const Buffer attraction(dimensions, last - first);
+               const Buffer<float> attraction(dimensions, last - first);
                descent.costs(block) =
                    attract(descent.affinities, coded, first, last, attraction, with_cost);
                take_step(move, first, last, attraction);
@@ -184,6 +189,7 @@ void refine(Run& run) {
                         .positions = run.keep<float>("refine/positions", dimensions, padded),
                         .velocity = run.keep<float>("refine/velocity", dimensions, padded),
                         .gains = run.keep<float>("refine/gains", dimensions, padded),
+                        .repulsion = run.keep<float>("refine/repulsion", dimensions, padded),
                         .anchor = run.share<float>(dimensions, padded),
                         .codes = run.share<std::int32_t>(dimensions - 1, padded),
                         .spreads = run.share<Spread>(blocks),
@@ -199,7 +205,7 @@ void refine(Run& run) {
   }
   measure(run, descent, descent.positions);
 
-  Repulsion repulsion(run, points, dimensions);
+  Repulsion repulsion(run, points, descent.repulsion);
   Trace trace(run);
   const auto store_results = [&] {
     trace.store();

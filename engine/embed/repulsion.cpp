@@ -36,28 +36,28 @@ void deposit_slab(const Levels& levels, std::size_t top, std::size_t bottom,
 
 }  // namespace
 
-Repulsion::Repulsion(Run& run, std::size_t points, std::size_t dimensions)
-    : forces(run.share<float>(dimensions, round_up(points, lanes))),
-      run_(run),
+Repulsion::Repulsion(Run& run, std::size_t points, Matrix<float> forces)
+    : run_(run),
       points_(points),
-      charges_(run.share<float>(points > most_exact_points ? mesh_budget(points, dimensions) : 0)),
+      forces_(forces),
+      charges_(run.share<float>(points > most_exact_points ? mesh_budget(points, forces.rows) : 0)),
       potentials_(run.share<float>(charges_.rows)),
       sums_(run.share<double>(ceil_div(points, charges_.data ? points_in_block : exact_task))) {
-  if (dimensions == 3 && charges_.data) box_sort_.emplace(run, points, charges_.rows / 3);
+  if (forces.rows == 3 && charges_.data) box_sort_.emplace(run, points, charges_.rows / 3);
 }
 
 double Repulsion::compute(Matrix<const float> positions, std::span<const Spread> blocks,
                           const Spread& whole) {
   if (charges_.data) return on_meshes(positions, blocks, whole);
-  run_.blocks(forces.columns, exact_task, {forces, sums_}, [&](auto first, auto last) {
-    sums_(first / exact_task) = exact_repulsion(positions, points_, first, last, forces);
+  run_.blocks(forces_.columns, exact_task, {forces_, sums_}, [&](auto first, auto last) {
+    sums_(first / exact_task) = exact_repulsion(positions, points_, first, last, forces_);
   });
   return std::accumulate(sums_.all().begin(), sums_.all().end(), 0.0);
 }
 
 double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Spread> blocks,
                             const Spread& whole) {
-  const Levels levels = plan_levels(whole, forces.rows, charges_.all(), potentials_.all());
+  const Levels levels = plan_levels(whole, forces_.rows, charges_.all(), potentials_.all());
   const std::size_t count = levels.charges.size();
   const auto in_slabs = [&](const Mesh& mesh, std::size_t slabs, const Run::Block& body) {
     run_.blocks(mesh.nodes[0], ceil_div(mesh.nodes[0], slabs), {mesh.slices(0, mesh.nodes[0])},
@@ -92,16 +92,16 @@ double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Sprea
     in_slabs(levels.potentials[level], tasks_for(level),
              [&](auto first, auto last) { up(level, first, last); });
   }
-  run_.blocks(points_, points_in_block, {forces, sums_}, [&](auto first, auto last) {
+  run_.blocks(points_, points_in_block, {forces_, sums_}, [&](auto first, auto last) {
     sums_(first / points_in_block) =
-        sample(levels.potentials[0], levels.frame, positions, first, last, forces);
+        sample(levels.potentials[0], levels.frame, positions, first, last, forces_);
   });
   if (levels.near_field) {
     const float reach = 3 / std::sqrt(2 * levels.near_field->decay);  // Three deviations.
     const Boxes boxes = box_sort_->sort(positions, whole, reach);
-    run_.blocks(points_, points_in_block, {forces, sums_}, [&](auto first, auto last) {
+    run_.blocks(points_, points_in_block, {forces_, sums_}, [&](auto first, auto last) {
       sums_(first / points_in_block) +=
-          add_near_field(*levels.near_field, boxes, first, last, forces);
+          add_near_field(*levels.near_field, boxes, first, last, forces_);
     });
   }
   const double total = std::accumulate(sums_.all().begin(), sums_.all().end(), 0.0);

@@ -17,13 +17,12 @@ constexpr std::size_t points_in_block = 1024;
 /// pass down a pyramid of meshes and one pass up. The force is half its slope.
 class Repulsion {
  public:
-  Repulsion(Run& run, std::size_t points, std::size_t dimensions);
+  /// `forces` is laid out as the positions are.
+  Repulsion(Run& run, std::size_t points, Matrix<float> forces);
 
   /// Sets forces_i = Σ w²·(y_i - y_j), and returns Σ w over ordered pairs, for w = 1 / (1 + r²).
   double compute(Matrix<const float> positions, std::span<const Spread> blocks,
                  const Spread& whole);
-
-  Array<float> forces;
 
  private:
   double on_meshes(Matrix<const float> positions, std::span<const Spread> blocks,
@@ -31,6 +30,7 @@ class Repulsion {
 
   Run& run_;
   std::size_t points_;
+  Matrix<float> forces_;
   Array<float> charges_;
   Array<float> potentials_;
   Array<double> sums_;

@@ -1,11 +1,11 @@
-// The defaults of mapping, which follow from the size of the input, and whether the run can fit.
+// The defaults of mapping, which follow from the size of the input.
 
 #include <algorithm>
 #include <cmath>
 
-#include "core/machine.hpp"
 #include "core/text.hpp"
-#include "plan/stages.hpp"
+#include "embed/room.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -69,45 +69,14 @@ void warn_of_unused(Run& run, std::string_view method) {
   }
 }
 
-void check_room(Run& run, double rows, double z) {
-  const Options& options = run.options();
-  const double columns = run.catalogue().real("columns");
-  const double dimensions = options.real("dimensions");
-  const auto workers = static_cast<double>(run.workers());
-  // Each step of refining touches these 16 numbers a row; all else may live in the scratch file.
-  const auto memory = static_cast<std::uint64_t>((workers + 1) * process_memory +
-                                                 workers * 2 * z * z + rows * 16 * sizeof(float));
-  if (memory > run.job().options.integer("memory")) {
-    fail(Status::no_resources,
-         "this run needs {} of memory with {} workers, and may use {}; raise --memory, or lower "
-         "--workers or the rows in a partial t-SNE",
-         in_bytes(memory), workers, in_bytes(run.job().options.integer("memory")));
-  }
-
-  const bool reduced = options.is_given("pca")
-                           ? options.real("pca") > 0
-                           : columns > 100 && options.text("input-kind") != "distances";
-  const double kept = reduced ? std::max(options.real("pca"), 50.0) : columns;
-  // State is in the file twice during a commit.
-  const double numbers =
-      std::min(kept, columns) + 16 + 2 * dimensions * options.real("layers") +
-      (options.text("method") == "auto" ? 4 * options.real("neighbours") + 30 : 0);
-  const auto disk = static_cast<std::uint64_t>(rows * numbers * sizeof(float));
-  run.lead([&](Store& store) {
-    if (disk <= store.file().free_space()) return;
-    fail(Status::no_resources, "this run needs about {} more for {}, and its disk has {} free",
-         in_bytes(disk), store.file().name(), in_bytes(store.file().free_space()));
-  });
-}
-
 }  // namespace
 
 void settle_mapping(Run& run) {
   Options& options = run.options();
   const double rows = run.catalogue().real("rows");
   if (rows < fewest_rows) {
-    refuse("the input has {} row{}, and a map needs at least {}", rows, rows == 1 ? "" : "s",
-           fewest_rows);
+    refuse("the input has {}, and a map needs at least {}",
+           counted(run.catalogue().count("rows"), "row"), fewest_rows);
   }
   const std::string method = options.text("method");
   warn_of_unused(run, method);

@@ -27,6 +27,7 @@ void Trace::add(std::span<const double> costs, std::span<const double> sizes) {
     values_.insert(values_.end(), {mean, std::sqrt(scatter / count)});
   }
   run_.cost = values_[values_.size() - 4];
+  run_.catalogue().set("cost", run_.cost);
 }
 
 void Trace::store() {

@@ -179,15 +179,10 @@ constexpr std::array exportables = std::to_array<Exportable>({
 }  // namespace
 
 std::vector<Columns> result_columns(Run& run) {
-  const std::string map = short_path(run.job().map_name);
+  const std::string& map = run.job().map_name;
   std::vector<Columns> parts;
   if (run.has("embedding")) {
     parts.push_back(stored(run, "embedding", axes(section_of(run, "embedding").columns)));
-  } else if (run.has("layers")) {
-    const std::size_t dimensions = run.options().integer("dimensions");
-    const std::size_t last = section_of(run, "layers").columns - dimensions;
-    const std::size_t first = std::min(run.options().integer("layer") * dimensions, last);
-    parts.push_back(stored(run, "layers", axes(dimensions), first));
   }
   if (run.has("clusters")) parts.push_back(stored(run, "clusters", {"cluster"}));
   if (run.has("basins")) parts.push_back(stored(run, "basins", {"basin"}));
@@ -206,8 +201,8 @@ Sheet open_sheet(Run& run, std::string_view name) {
     refuse("there is no array \"{}\" among {}{}", name, join(names, ", "), suggestion(name, names));
   }
   if (run.has(found->needs)) return found->open(run, name);
-  const std::string map = short_path(run.job().map_name);
-  if (run.catalogue().fact("finished") == "true") {
+  const std::string& map = run.job().map_name;
+  if (run.catalogue().finished()) {
     refuse("{} has no array \"{}\"{}", map, name, found->made_by);
   }
   refuse("{0} has no array \"{1}\" yet; finish it with: bigmap resume {0}", map, name);

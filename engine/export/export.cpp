@@ -1,11 +1,12 @@
 #include <algorithm>
 #include <cctype>
 
-#include "core/snapshot.hpp"
+#include "core/path.hpp"
+#include "core/text.hpp"
 #include "export/arrays.hpp"
 #include "export/documents.hpp"
 #include "export/writers.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -17,7 +18,7 @@ void export_document(Run& run, void (*write)(Run&, const std::string&)) {
            short_path(job.output), job.subject);
   }
   if (!run.has("clusters")) {
-    refuse("{0} has no clusters yet; finish it with: bigmap resume {0}", short_path(job.map_name));
+    refuse("{0} has no clusters yet; finish it with: bigmap resume {0}", job.map_name);
   }
   write(run, job.output);
 }
@@ -26,12 +27,7 @@ void export_document(Run& run, void (*write)(Run&, const std::string&)) {
 
 void export_array(Run& run) {
   const std::string& path = run.job().output;
-  if (path != "-" && is_map_file(path)) {
-    refuse("{} is a map, and an export would destroy it; choose another name", short_path(path));
-  }
-
-  std::string name = path == "-" ? ".csv" : path;
-  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  std::string name = path == "-" ? ".csv" : lowered(path);
   if (name.ends_with(".h5ad")) return export_document(run, write_h5ad);
   if (name.ends_with(".fcs")) return export_document(run, write_fcs);
   const bool gzipped = name.ends_with(".gz");

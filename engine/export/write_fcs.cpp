@@ -83,7 +83,7 @@ struct ChannelName {
 /// Unique and free of commas, as $PnN must be.
 std::vector<ChannelName> name_channels(Run& run, const Events& events) {
   std::vector<std::string> aliases(events.table().columns());
-  if (run.catalogue().fact("format").starts_with("FCS") && run.has("column_aliases")) {
+  if (run.catalogue().fact("input_format").starts_with("FCS") && run.has("column_aliases")) {
     aliases = run.open_text("column_aliases");
   }
   std::multiset<std::string> uses(aliases.begin(), aliases.end());

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "core/path.hpp"
 #include "export/arrays.hpp"
 #include "export/documents.hpp"
 #include "formats/hdf5_node.hpp"

@@ -53,8 +53,7 @@ void make_native(const ArrayLayout& layout, std::string& values) {
 [[noreturn]] void refuse_short(const Head& head, std::uint64_t rows) {
   refuse(
       "{} is truncated: its {} header promises {} rows of {} values, and the file holds fewer; "
-      "copy "
-      "or save it again",
+      "copy or save it again",
       head.name, head.format, with_commas(rows),
       with_commas(std::max<std::size_t>(head.columns, 1)));
 }

@@ -1,8 +1,9 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "core/job.hpp"
+#include "core/path.hpp"
 #include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "formats/formats.hpp"
 #include "formats/hdf5_frame.hpp"
 #include "formats/hdf5_matrix.hpp"

@@ -215,8 +215,7 @@ class Delimited : public Source {
 
   [[noreturn]] void refuse_ragged(std::size_t column) {
     const std::string start =
-        fmt::format("{} has {} field{} where {} {}", records_.place(), count_fields(),
-                    count_fields() == 1 ? "" : "s",
+        fmt::format("{} has {} where {} {}", records_.place(), counted(count_fields(), "field"),
                     has_header_ ? "the header has" : "other rows have", layout_.size());
     if (column < layout_.size()) {
       refuse("{}: column {} has no value; complete the row, or see if the file is truncated", start,

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/source.hpp"
+#include "core/error.hpp"
 
 namespace bigmap {
 namespace {
@@ -36,7 +36,7 @@ bool is_utf8(std::string_view text) {
 }
 
 Stream::Decoder from_wide(const std::string& name, std::size_t width, bool big_endian) {
-  return [=](Buffer& wide, std::string& text) {
+  return [=](Window& wide, std::string& text) {
     const std::string_view bytes = wide.peek(4);
     const auto unit = [&](std::size_t at) {
       char32_t code = 0;

@@ -9,6 +9,10 @@ namespace bigmap {
 
 void append_code_point(std::string& text, char32_t code);
 
+/// Appends `text` and a NUL to a packed list. Text that is not UTF-8 is taken for Windows-1252.
+void append_text(std::string& packed, std::string_view text);
+std::string to_utf8(std::string_view text);
+
 /// Passes over a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8.
 void decode_text(Stream& stream);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "formats/encoding.hpp"
+
 namespace bigmap {
 
 void Entries::add(std::size_t row, std::size_t column, double value) {

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "formats/fcs_keywords.hpp"
 #include "formats/formats.hpp"
 

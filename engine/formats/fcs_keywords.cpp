@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "formats/encoding.hpp"
 #include "formats/source.hpp"
 
 namespace bigmap {

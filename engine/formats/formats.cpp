@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-#include "core/job.hpp"
+#include "core/path.hpp"
 #include "formats/foreign.hpp"
 
 namespace bigmap {

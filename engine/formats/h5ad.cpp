@@ -13,7 +13,7 @@ std::string columns_frame(const std::string& path) {
 }
 
 std::vector<std::string> read_all(const Series& series) {
-  Cells cells;
+  AnnotationValues cells;
   series.read(0, series.values.size(), cells);
   return unpack(cells.text);
 }

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <limits>
 
+#include "formats/encoding.hpp"
+
 namespace bigmap::hdf5 {
 namespace {
 
@@ -48,7 +50,7 @@ class Annotated : public Source {
   void fill(Block& block) override {
     source_->read(block);
     if (frame_.index) {
-      Cells ids;
+      AnnotationValues ids;
       frame_.index->read(done_, block.rows, ids);
       block.ids = std::move(ids.text);
     }
@@ -81,7 +83,7 @@ class NumericColumns : public Source {
     block.rows = std::min<std::uint64_t>(rows_ - done_, block_bytes / (8 * columns) + 1);
     block.values.resize(block.rows * columns * sizeof(double));
     for (std::size_t column = 0; column < columns; ++column) {
-      Cells cells;
+      AnnotationValues cells;
       series_[column].read(done_, block.rows, cells);
       for (std::size_t row = 0; row < block.rows; ++row) {
         std::memcpy(&block.values[(row * columns + column) * sizeof(double)], &cells.numbers[row],
@@ -98,7 +100,7 @@ class NumericColumns : public Source {
 
 }  // namespace
 
-void Series::read(std::uint64_t first, std::uint64_t count, Cells& cells) const {
+void Series::read(std::uint64_t first, std::uint64_t count, AnnotationValues& cells) const {
   const auto absent =
       missing ? missing->numbers<std::int8_t>(first, count) : std::vector<std::int8_t>(count);
   if (head.is_numeric) {

@@ -17,7 +17,7 @@ struct Series {
   std::optional<Node> missing;
 
   /// Appends to `cells`, as numbers or text as the head says.
-  void read(std::uint64_t first, std::uint64_t count, Cells& cells) const;
+  void read(std::uint64_t first, std::uint64_t count, AnnotationValues& cells) const;
 };
 
 /// A data frame in any of AnnData's layouts, or a dataset of records.

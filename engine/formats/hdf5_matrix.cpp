@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "formats/hdf5_frame.hpp"
 
 namespace bigmap::hdf5 {

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "formats/source.hpp"
 
 namespace bigmap::hdf5 {

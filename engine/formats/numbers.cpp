@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/text.hpp"
 #include "formats/encoding.hpp"
 #include "formats/source.hpp"
 
@@ -37,8 +38,7 @@ std::string in_ascii(std::string_view field) {
       text.replace(at, sign.size(), plain);
     }
   }
-  text.erase(text.find_last_not_of(' ') + 1);
-  return text.erase(0, text.find_first_not_of(' '));
+  return trimmed(text);
 }
 
 /// Removes the signs between groups of three digits, if they are all in their places.

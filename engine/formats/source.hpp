@@ -26,7 +26,7 @@ struct AnnotationHead {
 };
 
 /// One annotation's values for the rows of a block.
-struct Cells {
+struct AnnotationValues {
   std::string text;             // Each ends in NUL, and is empty where missing.
   std::vector<double> numbers;  // Instead of text, if numeric; NaN where missing.
 };
@@ -42,8 +42,8 @@ struct Block {
   std::vector<std::int64_t> starts;
   std::vector<std::int32_t> indices;
 
-  std::string ids;                   // Each ends in NUL; only if the source has ids.
-  std::vector<Cells> annotations;    // One for each of the source's.
+  std::string ids;                            // Each ends in NUL; only if the source has ids.
+  std::vector<AnnotationValues> annotations;  // One for each of the source's.
   std::vector<std::uint64_t> lines;  // Optional: the line of a text file that each row starts on.
 };
 
@@ -101,10 +101,6 @@ void check_shape(std::string_view name, std::uint64_t rows, std::uint64_t column
 std::string numbered_name(std::size_t column);
 /// Whether any of the names is not of that kind.
 bool are_real_names(std::span<const std::string> names);
-
-/// Appends `text` and a NUL to a packed list. Text that is not UTF-8 is taken for Windows-1252.
-void append_text(std::string& packed, std::string_view text);
-std::string to_utf8(std::string_view text);
 
 /// Packed values of `type` as doubles, and back. Each double must fit the type.
 std::vector<double> widen(Type type, std::string_view values);

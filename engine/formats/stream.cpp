@@ -10,7 +10,7 @@
 #include <cstring>
 
 #include "core/error.hpp"
-#include "core/job.hpp"
+#include "core/path.hpp"
 
 namespace bigmap {
 namespace {
@@ -22,7 +22,7 @@ constexpr std::string_view gzip_magic = "\x1f\x8b";
 Stream::Decoder gunzip(const std::string& name) {
   const auto state = std::make_shared<inflate_state>();
   state->block_state = ISAL_BLOCK_FINISH;
-  return [state, name](Buffer& packed, std::string& bytes) {
+  return [state, name](Window& packed, std::string& bytes) {
     // ISA-L needs a member's header in one piece.
     const std::string_view input = packed.peek(piece_bytes);
     if (state->block_state == ISAL_BLOCK_FINISH) {
@@ -51,7 +51,7 @@ Stream::Decoder gunzip(const std::string& name) {
 
 }  // namespace
 
-std::string_view Buffer::peek(std::size_t count) {
+std::string_view Window::peek(std::size_t count) {
   while (bytes_.size() - first_ < count && producer_) {
     bytes_.erase(0, first_);
     first_ = 0;
@@ -61,7 +61,7 @@ std::string_view Buffer::peek(std::size_t count) {
 }
 
 Stream::Stream(File file)
-    : file_(std::move(file)), buffer_([this](std::string& bytes) { return read_file(bytes); }) {
+    : file_(std::move(file)), window_([this](std::string& bytes) { return read_file(bytes); }) {
   struct stat status {};
   if (fstat(file_.descriptor(), &status) == 0 && S_ISREG(status.st_mode) &&
       lseek(file_.descriptor(), 0, SEEK_CUR) == 0) {
@@ -114,7 +114,7 @@ File Stream::whole_file(const std::string& scratch) {
 }
 
 void Stream::decode(Decoder decoder) {
-  buffer_ = Buffer([inner = std::move(buffer_), decoder = std::move(decoder)](
+  window_ = Window([inner = std::move(window_), decoder = std::move(decoder)](
                        std::string& bytes) mutable { return decoder(inner, bytes); });
 }
 

@@ -12,11 +12,11 @@
 namespace bigmap {
 
 /// A window on bytes that are produced piece by piece.
-class Buffer {
+class Window {
  public:
   /// Appends a piece to the string, or returns false at the end.
   using Producer = std::function<bool(std::string&)>;
-  explicit Buffer(Producer producer) : producer_(std::move(producer)) {}
+  explicit Window(Producer producer) : producer_(std::move(producer)) {}
 
   /// At least `count` of the next bytes, or all that are left. A NUL follows them.
   std::string_view peek(std::size_t count);
@@ -43,9 +43,9 @@ class Stream {
   double fraction() const;
 
   /// At least `count` of the next bytes, or all that are left. Valid until the next peek or read.
-  std::string_view peek(std::size_t count) { return buffer_.peek(count); }
+  std::string_view peek(std::size_t count) { return window_.peek(count); }
   /// Passes over bytes that `peek` has shown.
-  void skip(std::size_t count) { buffer_.skip(count); }
+  void skip(std::size_t count) { window_.skip(count); }
   /// Appends the next `count` bytes to `bytes`, and says whether there were so many. Memory is
   /// claimed only as they arrive, so `count` may come from a header that lies.
   bool read(std::uint64_t count, std::string& bytes);
@@ -54,8 +54,8 @@ class Stream {
   /// folder `scratch`. Nothing may have been skipped or read before, or be read afterwards.
   File whole_file(const std::string& scratch);
 
-  /// Takes bytes from the buffer and appends what they mean, or returns false at the end.
-  using Decoder = std::function<bool(Buffer&, std::string&)>;
+  /// Takes bytes from the window and appends what they mean, or returns false at the end.
+  using Decoder = std::function<bool(Window&, std::string&)>;
   /// From here on the stream gives what `decoder` makes of its bytes.
   void decode(Decoder decoder);
 
@@ -66,7 +66,7 @@ class Stream {
   std::uint64_t size_ = 0;  // 0 for a pipe.
   std::uint64_t taken_ = 0;
   bool gzipped_ = false;
-  Buffer buffer_;
+  Window window_;
 };
 
 }  // namespace bigmap

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "formats/encoding.hpp"
+
 namespace bigmap {
 
 double Strips::fraction() const {

@@ -55,7 +55,7 @@ void AnnotationWriter::add(std::string_view text) {
   values_.append_values(std::span(&code, 1));
 }
 
-void AnnotationWriter::add(const Cells& cells) {
+void AnnotationWriter::add(const AnnotationValues& cells) {
   if (is_numeric_) return values_.append_values(std::span(cells.numbers));
   const std::string spelled = as_text(cells.numbers);
   for (std::string_view rest = spelled.empty() ? cells.text : spelled; !rest.empty();) {

@@ -20,7 +20,7 @@ class AnnotationWriter {
  public:
   AnnotationWriter(const AnnotationHead& head, const std::string& scratch);
 
-  void add(const Cells& cells);
+  void add(const AnnotationValues& cells);
   void add(std::string_view text);
   /// Stores the sections of annotation `index`.
   void finish(Store& store, std::size_t index);

@@ -6,6 +6,8 @@
 #include <limits>
 #include <numeric>
 
+#include "formats/encoding.hpp"
+
 namespace bigmap {
 namespace {
 
@@ -164,7 +166,7 @@ void keep_rows(const Head& head, const std::vector<bool>& kept, Block& block) {
   block.indices = std::move(rest.indices);
   keep_text(kept, block.ids);
   keep_items(kept, block.lines);
-  for (Cells& cells : block.annotations) {
+  for (AnnotationValues& cells : block.annotations) {
     keep_text(kept, cells.text);
     keep_items(kept, cells.numbers);
   }

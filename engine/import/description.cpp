@@ -45,8 +45,7 @@ void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& ma
   const bool is_one = chosen.size() == 1;
   run.warn(
       fmt::format("{} {} mapped, though named like a label or an index; to keep {} out of the map, "
-                  "use --labels "
-                  "or --drop-columns.",
+                  "use --labels or --drop-columns.",
                   is_one ? "Column " + in_quotes(chosen[0]) : "Columns " + abridged(chosen),
                   is_one ? "is" : "are", is_one ? "it" : "them"));
 }
@@ -99,7 +98,7 @@ void warn_of_raw_counts(Run& run, Head& head, const Block& block) {
 }
 
 void store_columns(Store& store, const Head& head, const std::vector<std::int32_t>& mapped) {
-  store.catalogue().set("format", head.format);
+  store.catalogue().set("input_format", head.format);
   store.catalogue().set("columns", std::to_string(mapped.size()));
   store.put_text("column_names", head.names);
   store.put("mapped_columns", mapped);

@@ -2,9 +2,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/text.hpp"
 #include "formats/strips.hpp"
 #include "import/blocks.hpp"
-#include "import/names.hpp"
 #include "import/values.hpp"
 
 namespace bigmap {

@@ -1,11 +1,14 @@
+#include "import/given_start.hpp"
+
 #include <algorithm>
 #include <cmath>
 
 #include "core/journal.hpp"
+#include "core/path.hpp"
 #include "core/snapshot.hpp"
+#include "core/text.hpp"
 #include "formats/formats.hpp"
 #include "import/blocks.hpp"
-#include "import/companions.hpp"
 #include "import/names.hpp"
 
 namespace bigmap {

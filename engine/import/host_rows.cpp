@@ -2,6 +2,7 @@
 
 #include "core/journal.hpp"
 #include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "import/blocks.hpp"
 #include "import/sources.hpp"
 

@@ -5,12 +5,14 @@
 #include "formats/encoding.hpp"
 #include "import/blocks.hpp"
 #include "import/description.hpp"
+#include "import/given_start.hpp"
+#include "import/labels.hpp"
 #include "import/missing.hpp"
 #include "import/names.hpp"
 #include "import/selection.hpp"
 #include "import/sources.hpp"
 #include "import/values.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

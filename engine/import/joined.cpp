@@ -2,6 +2,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/text.hpp"
+#include "formats/encoding.hpp"
 #include "import/blocks.hpp"
 #include "import/names.hpp"
 #include "import/sources.hpp"
@@ -147,8 +149,8 @@ class Joined : public Source {
     block.annotations = widen_annotations(part, block);
   }
 
-  std::vector<Cells> widen_annotations(const Part& part, Block& block) const {
-    std::vector<Cells> all(annotations.size());
+  std::vector<AnnotationValues> widen_annotations(const Part& part, Block& block) const {
+    std::vector<AnnotationValues> all(annotations.size());
     for (std::size_t a = 0; a < block.annotations.size(); ++a) {
       all[part.annotation_places[a]] = std::move(block.annotations[a]);
     }

@@ -1,11 +1,11 @@
+#include "import/labels.hpp"
+
 #include <unordered_map>
 
 #include "core/text.hpp"
 #include "formats/encoding.hpp"
 #include "formats/formats.hpp"
 #include "import/blocks.hpp"
-#include "import/companions.hpp"
-#include "import/names.hpp"
 
 namespace bigmap {
 namespace {

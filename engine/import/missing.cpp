@@ -8,7 +8,6 @@
 #include "core/text.hpp"
 #include "formats/encoding.hpp"
 #include "import/blocks.hpp"
-#include "import/names.hpp"
 
 namespace bigmap {
 namespace {

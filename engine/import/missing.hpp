@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "import/companions.hpp"
+#include "formats/source.hpp"
+#include "import/roster.hpp"
 #include "run/run.hpp"
 
 namespace bigmap {

@@ -4,8 +4,6 @@
 
 #include <unordered_map>
 
-#include "core/text.hpp"
-
 namespace bigmap {
 
 std::vector<std::int32_t> match_names(std::span<const std::string> wanted,
@@ -34,15 +32,6 @@ std::vector<std::string> annotation_names(const Head& head) {
   std::vector<std::string> names;
   for (const AnnotationHead& annotation : head.annotations) names.push_back(annotation.name);
   return names;
-}
-
-std::string abridged(std::span<const std::string> names) {
-  if (names.size() <= 12) return join(names, ", ");
-  return fmt::format("{}, ..., {}", join(names.first(6), ", "), join(names.last(2), ", "));
-}
-
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
 }  // namespace bigmap

@@ -19,9 +19,4 @@ std::vector<std::string> unmatched(std::span<const std::string> wanted,
 
 std::vector<std::string> annotation_names(const Head& head);
 
-/// The names joined by commas, with the middle of a long list left out.
-std::string abridged(std::span<const std::string> names);
-/// "1 row", "1,200 rows"
-std::string counted(std::uint64_t count, std::string_view noun);
-
 }  // namespace bigmap

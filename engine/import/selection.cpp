@@ -103,11 +103,6 @@ Columns columns_of(const Head& head) {
 
 enum class Pick { no, among_others, by_name };
 
-std::string trimmed(std::string text) {
-  text.erase(text.find_last_not_of(' ') + 1);
-  return text.erase(0, text.find_first_not_of(' '));
-}
-
 std::vector<Pick> pick(const Columns& all, std::string_view option, const std::string& list) {
   std::vector<Pick> picks(all.names.size());
   const std::vector<std::string> pieces = split(list, ',');

@@ -109,8 +109,7 @@ void Panel::assign(Matrix<const float> rows, std::span<const std::int32_t> chose
   rows_ = chosen.size();
   columns_ = rows.columns;
   values_.resize(padded_rows() * columns_ + lanes);
-  skipped_ = -reinterpret_cast<std::uintptr_t>(values_.data()) / sizeof(float) % lanes;
-  regroup(rows, chosen, {&values_[skipped_], padded_rows(), columns_});
+  regroup(rows, chosen, {aligned(values_.data()), padded_rows(), columns_});
 }
 
 void squared_distances(Norm norm, Matrix<const float> queries, const Panel& panel,

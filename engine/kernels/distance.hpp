@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "core/buffer.hpp"
 
 namespace bigmap {
 
@@ -25,12 +25,12 @@ class Panel {
 
   std::size_t rows() const { return rows_; }
   std::size_t padded_rows() const { return round_up(rows_, lanes); }
-  Matrix<const float> view() const { return {&values_[skipped_], padded_rows(), columns_}; }
+  Matrix<const float> view() const { return {aligned(values_.data()), padded_rows(), columns_}; }
 
  private:
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
-  std::size_t skipped_ = 0;  // To reach a cache line.
+
   std::vector<float> values_;
 };
 

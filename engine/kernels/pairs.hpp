@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "kernels/buffer.hpp"
+#include "core/buffer.hpp"
+#include "kernels/distance.hpp"
 
 // Exact sums over all pairs of a small set of points. Positions and forces have a row for each axis
 // and a column for each point, padded to a multiple of `lanes`. w is 1 / (1 + distance²).

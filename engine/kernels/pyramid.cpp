@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/buffer.hpp"
+#include "core/buffer.hpp"
 #include "kernels/targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/pyramid.cpp"
@@ -51,26 +51,27 @@ HWY_INLINE void double_rows(Rows rows, std::size_t index, float* to) {
 }
 
 /// A line with zeros on either side, for filtering along it.
-struct Line : Buffer {
-  explicit Line(std::size_t length) : Buffer(1, length + 8 * lanes) {}
+struct Line : Buffer<float> {
+  explicit Line(std::size_t length) : Buffer<float>(1, length + 8 * lanes) {}
   float* begin() const { return data + lanes; }
 };
 
 /// The lines that make slice `index` of a result: in 2-D the mesh's own, in 3-D its filtered
 /// slices.
 template <class Filter>
-HWY_INLINE Rows lines_for(const Mesh& mesh, std::size_t index, Filter filter, const Buffer& plane) {
+HWY_INLINE Rows lines_for(const Mesh& mesh, std::size_t index, Filter filter,
+                          const Buffer<float>& plane) {
   const Rows slices{mesh.values, mesh.nodes[0], mesh.slice()};
   if (mesh.dimensions == 2) return slices;
   filter(slices, index, plane.data);
   return {plane.data, mesh.nodes[1], mesh.line()};
 }
 
-Buffer plane_for(const Mesh& mesh) { return {1, mesh.dimensions == 3 ? mesh.slice() : 0}; }
+Buffer<float> plane_for(const Mesh& mesh) { return {1, mesh.dimensions == 3 ? mesh.slice() : 0}; }
 
 void Coarsen(const Mesh& fine, const Mesh& coarse, std::size_t first, std::size_t last) {
   const bool flat = fine.dimensions == 2;
-  const Buffer plane = plane_for(fine);
+  const Buffer<float> plane = plane_for(fine);
   const Line line(fine.line());
   for (std::size_t slice = first; slice < last; ++slice) {
     const Rows lines = lines_for(fine, slice, halve_rows, plane);
@@ -101,7 +102,8 @@ void AddLevel(const Mesh* coarser, const Mesh& charge, LevelWeights weights, con
               std::size_t first, std::size_t last) {
   const bool flat = charge.dimensions == 2;
   const std::size_t length = charge.line();
-  const Buffer plane = plane_for(charge), coarse_plane = plane_for(coarser ? *coarser : charge);
+  const Buffer<float> plane = plane_for(charge),
+                      coarse_plane = plane_for(coarser ? *coarser : charge);
   const Line blurred(length), coarse(length), doubled(length);
   for (std::size_t slice = first; slice < last; ++slice) {
     const Rows lines = lines_for(charge, slice, blur_rows, plane);

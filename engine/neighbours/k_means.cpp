@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernels/buffer.hpp"
+#include "core/buffer.hpp"
 
 namespace bigmap {
 namespace {
@@ -16,11 +16,9 @@ constexpr int rounds = 5;
 std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
                                std::span<const std::int32_t> chosen, std::size_t count,
                                Random random) {
-  // One row from each of equal stretches: distinct, and spread over sorted data.
   std::vector<std::int32_t> sample(std::min(chosen.size(), count * sample_for_centre));
   for (std::size_t i = 0; i < sample.size(); ++i) {
-    const std::size_t first = i * chosen.size() / sample.size();
-    sample[i] = chosen[first + random.below((i + 1) * chosen.size() / sample.size() - first)];
+    sample[i] = chosen[random.in_stretch(i, sample.size(), chosen.size())];
   }
   std::vector<float> values(count * rows.columns);
   const Matrix<float> centres{values.data(), count, rows.columns};
@@ -44,7 +42,7 @@ std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
 
 void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
                        const Panel& centres, std::span<std::int32_t> nearest) {
-  const Buffer squared(8, centres.padded_rows());
+  const Buffer<float> squared(8, centres.padded_rows());
   for (std::size_t first = 0; first < chosen.size(); first += squared.rows) {
     const auto some = chosen.subspan(first, std::min(squared.rows, chosen.size() - first));
     squared_distances(norm, rows, some, centres.view(), squared);

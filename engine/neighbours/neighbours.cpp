@@ -7,7 +7,7 @@
 #include "kernels/edge.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/search.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

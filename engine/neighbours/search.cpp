@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "kernels/buffer.hpp"
+#include "core/buffer.hpp"
 
 namespace bigmap {
 namespace {
@@ -60,7 +60,7 @@ void Search::offer(Found& found, std::size_t query, std::size_t place, std::span
 
 void Search::search_all(Found& found, std::size_t first, std::size_t last) const {
   const Targets targets(space_, order());
-  const Buffer squared(queries_at_once, round_up(space_.rows(), lanes));
+  const Buffer<float> squared(queries_at_once, round_up(space_.rows(), lanes));
   for (std::size_t place = first; place < last; place += squared.rows) {
     const auto queries = order().subspan(place, std::min(squared.rows, last - place));
     targets.squared_distances(queries, squared);
@@ -92,8 +92,8 @@ void Search::search_cell(Found& found, std::size_t base, std::size_t cell, std::
   const auto queries = order().subspan(first, last - first);
   Panel centres;
   centres.assign(cells.centres, candidates);
-  const Buffer squared(queries_at_once,
-                       std::max(centres.padded_rows(), Cells::largest_size) | lanes);
+  const Buffer<float> squared(queries_at_once,
+                              std::max(centres.padded_rows(), Cells::largest_size) | lanes);
 
   // All visit the nearest cells until those hold enough rows, as the others may be tiny.
   std::size_t common = 0;

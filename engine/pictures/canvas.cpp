@@ -12,17 +12,15 @@
 
 #include "core/error.hpp"
 #include "core/file.hpp"
-#include "core/job.hpp"
+#include "core/path.hpp"
+#include "core/text.hpp"
 
 namespace bigmap::pictures {
 namespace {
 
 std::string extension_of(const std::string& path) {
   const std::size_t dot = path.rfind('.');
-  std::string extension = dot == std::string::npos ? "" : path.substr(dot);
-  for (char& letter : extension)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return extension;
+  return dot == std::string::npos ? "" : lowered(path.substr(dot));
 }
 
 cairo_status_t append(void* bytes, const unsigned char* data, unsigned length) noexcept {

@@ -4,7 +4,7 @@
 #include "core/text.hpp"
 #include "pictures/kinds/kinds.hpp"
 #include "pictures/legend.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -58,7 +58,7 @@ void plot(Run& run) {
   const Job& job = run.job();
   const Kind& kind = kind_asked(job);
   require_picture_format(job.output);
-  const bool is_finished = run.catalogue().fact("finished") == "true";
+  const bool is_finished = run.catalogue().finished();
   const auto is_possible = [&](const Kind& other) { return run.has(other.needs); };
   if (!is_possible(kind)) {
     const std::string possible = join(names_where(is_possible), ", ");

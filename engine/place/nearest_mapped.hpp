@@ -5,14 +5,9 @@
 
 #include "cluster/point_tree.hpp"
 #include "kernels/distance.hpp"
+#include "kernels/shortlist.hpp"
 
 namespace bigmap {
-
-/// A mapped row, and its squared distance.
-struct Match {
-  float squared;
-  std::int32_t row;
-};
 
 /// Finds the mapped rows nearest to new ones. The map is its own index: rows that lie together on
 /// it make a cell, and a new row searches the cells whose mean rows are nearest to it.
@@ -20,8 +15,8 @@ class NearestMapped {
  public:
   NearestMapped(Run& run, Matrix<const float> mapped, Norm norm, const PointTree& tree);
 
-  /// Up to `count` matches for each row, nearest first. They do not depend on the other rows.
-  std::vector<std::vector<Match>> find(Matrix<const float> rows, std::size_t count) const;
+  /// Up to `count` of the tree's points for each row. They do not depend on the other rows.
+  Shortlists find(Matrix<const float> rows, std::size_t count) const;
 
  private:
   std::vector<std::int32_t> members(std::size_t cell) const;

@@ -3,10 +3,11 @@
 #include <cmath>
 
 #include "cluster/grid.hpp"
+#include "core/ranked.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/space.hpp"
 #include "place/nearest_mapped.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -59,21 +60,21 @@ Position median(const std::vector<Position>& points) {
   std::vector<float> values(points.size());
   for (std::size_t axis = 0; axis < 3; ++axis) {
     for (std::size_t i = 0; i < points.size(); ++i) values[i] = points[i][axis];
-    std::ranges::sort(values);
-    middle[axis] = values[values.size() / 2];
+    middle[axis] = ranked(values, values.size() / 2);
   }
   return middle;
 }
 
 /// Minimises t-SNE's cost for one row. Each step goes to where the forces would balance if their
 /// weights stayed as they are, which needs no learning rate.
-Position fit_alone(const std::vector<Match>& matches, Matrix<const float> map,
+Position fit_alone(const Shortlists& nearest, std::size_t row, Matrix<const float> map,
                    const PointTree& tree) {
-  std::vector<float> p;
+  std::vector<float> p(nearest.squared(row).begin(), nearest.squared(row).end());
+  if (p.empty())
+    refuse("a row's distances to the mapped rows are too large to compute; rescale it");
   std::vector<Position> anchors;
-  for (const auto& [squared, row] : matches) {
-    p.push_back(std::min(squared, 1e30F));  // A row may be too far away for a float.
-    std::ranges::copy(map[row], anchors.emplace_back().begin());
+  for (const std::int32_t point : nearest.places(row)) {
+    std::ranges::copy(map[tree.point(point).row], anchors.emplace_back().begin());
   }
   to_probabilities(p, fit_precision(p, std::min(perplexity, static_cast<double>(p.size()) / 2)));
 
@@ -107,9 +108,9 @@ void fit_rows(Run& run) {
   const std::size_t task = std::clamp<std::size_t>(ceil_div(1 << 16, rows.columns), 16, 1024);
   run.fill<float>(
       "embedding", rows.rows, map.columns, task, [&](std::size_t first, Matrix<float> placed) {
-        const auto matches = search.find(rows.slice(first, first + placed.rows), neighbours);
+        const Shortlists nearest = search.find(rows.slice(first, first + placed.rows), neighbours);
         for (std::size_t i = 0; i < placed.rows; ++i) {
-          std::copy_n(fit_alone(matches[i], map, tree).begin(), map.columns, &placed(i));
+          std::copy_n(fit_alone(nearest, i, map, tree).begin(), map.columns, &placed(i));
         }
       });
 }

@@ -7,7 +7,7 @@
 #include "core/text.hpp"
 #include "core/version.hpp"
 #include "kernels/target.hpp"
-#include "plan/stages.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -35,6 +35,7 @@ const std::vector<Stage> stages{
   {"take", take_input_as_map, "none", "", ""},
   {"start", choose_start, "auto ptsne", "", ""},
   {"precisions", fit_precisions, "ptsne", "", ""},
+  {"sketch", sketch_layout, "auto", "", ""},
   {"layout", lay_out, "auto ptsne", "rounds", ""},
   {"layer", select_layer, "ptsne", "layer", ""},
   {"neighbours", find_neighbours, "auto", "", ""},
@@ -142,9 +143,10 @@ void write_map(Run& run) {
   }
   const Dictionary given_before = run.options().given;
   take_options(run, plan);
-  if (catalogue.facts.contains("finished")) return;
-  record_build(run);
   if (job == "cluster") settle_clustering(run);
+  if (catalogue.finished()) return;
+  record_build(run);
+
   if (job == "resume" && run.options().given != given_before) run.accept();
 
   bool accepted = !is_new;

@@ -27,21 +27,4 @@ void orthonormalise(Matrix<double> columns);
 /// Row-major; empty if the matrix is singular.
 std::vector<double> inverse(Matrix<const double> square);
 
-/// A matrix of zeros that one process owns. It starts on a cache line, as vector loads prefer.
-template <class T>
-struct Owned : Matrix<T> {
-  Owned(std::size_t row_count, std::size_t column_count)
-      : values_(row_count * column_count + line / sizeof(T)) {
-    const std::size_t skipped =
-        -reinterpret_cast<std::uintptr_t>(values_.data()) % line / sizeof(T);
-    static_cast<Matrix<T>&>(*this) = {values_.data() + skipped, row_count, column_count};
-  }
-  Owned(Owned&&) noexcept = default;
-
- private:
-  static constexpr std::size_t line = 64;
-  std::vector<T> values_;
-};
-using Dense = Owned<double>;
-
 }  // namespace bigmap

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/buffer.hpp"
+#include "core/ranked.hpp"
 #include "prepare/algebra.hpp"
 #include "prepare/pass.hpp"
 
@@ -18,11 +20,6 @@ double unit_for(std::span<double> sizes) {
 }
 
 }  // namespace
-
-double ranked(std::span<double> values, std::size_t rank) {
-  std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
-  return values[rank];
-}
 
 double upper_edge(std::span<double> values) {
   const std::size_t beyond = std::max<std::size_t>(1, values.size() / 100);
@@ -62,7 +59,7 @@ Bulk::Bulk(Run& run, const RowSource& source, bool by_column)
 }
 
 void Bulk::measure_columns(const RowSource& source, std::size_t count, bool by_column) {
-  const Dense sample(source.columns, count);
+  const Buffer<double> sample(source.columns, count);
   Row row;
   for (std::size_t i = 0; i < count; ++i) {
     source.read(sampled(i, count, source.rows), row);

@@ -10,8 +10,6 @@ namespace bigmap {
 /// How many times the bulk's radius a row must be away to count as far.
 constexpr double far_radii = 30;
 
-/// The value with `rank` others below it. Reorders them.
-double ranked(std::span<double> values, std::size_t rank);
 /// The value that all but a hundredth of `values`, and all but one, stay within. Reorders them.
 double upper_edge(std::span<double> values);
 

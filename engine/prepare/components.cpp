@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/buffer.hpp"
 #include "kernels/sparse.hpp"
 #include "prepare/algebra.hpp"
 #include "prepare/bulk.hpp"
@@ -43,8 +44,8 @@ struct Deviations {
 
   template <class T, class Body>
   void each_block(std::size_t first, std::size_t last, const Sums& sums, const Body& body) const {
-    const Owned<T> block(std::clamp<std::size_t>((1 << 20) / source.columns, 8, 256),
-                         source.columns);
+    const Buffer<T> block(std::clamp<std::size_t>((1 << 20) / source.columns, 8, 256),
+                          source.columns);
     Row row;
     for (; first < last; first += block.rows) {
       const std::size_t count = std::min(block.rows, last - first);
@@ -58,7 +59,7 @@ struct Deviations {
 
   template <class T>
   void add_squares(std::size_t first, std::size_t last, const Sums& sums) const {
-    const Owned<T> squares(source.columns, source.columns);
+    const Buffer<T> squares(source.columns, source.columns);
     each_block<T>(first, last, sums, [&](Matrix<const T> block) { add_gram<T>(block, squares); });
     std::ranges::copy(squares.all(), sums.products.data);
   }
@@ -66,7 +67,7 @@ struct Deviations {
   void add_dense(std::size_t first, std::size_t last, Matrix<const double> basis,
                  const Sums& sums) const {
     each_block<double>(first, last, sums, [&](Matrix<const double> block) {
-      const Dense scores(block.rows, basis.columns);
+      const Buffer<double> scores(block.rows, basis.columns);
       multiply(block, basis, scores);
       add_cross(block, scores, sums.products);
     });
@@ -82,7 +83,7 @@ struct Deviations {
         read(first, row, sums);
         block.append(row.columns, row.values);
       }
-      const Dense scores(block.rows(), basis.columns);
+      const Buffer<double> scores(block.rows(), basis.columns);
       add_product(block, basis, scores);
       add_cross(block, scores, sums.products);
     }
@@ -103,7 +104,7 @@ void subtract_column_means(Matrix<double> matrix) {
 void covariance_times(const RowSource& source, const Sums& sums, Matrix<const double> basis,
                       Matrix<double> image) {
   const auto rows = static_cast<double>(source.rows);
-  const Dense scores(1, basis.columns);
+  const Buffer<double> scores(1, basis.columns);
   multiply({sums.totals.data(), 1, source.columns}, basis, scores);
   for (std::size_t j = 0; j < image.rows; ++j) {
     for (std::size_t k = 0; k < image.columns; ++k) {
@@ -126,7 +127,7 @@ Array<double> from_covariance(Run& run, const Deviations& rows, const Components
   run.once([&] {
     const Sums sums(all.all(), columns);
     const auto count = static_cast<double>(rows.source.rows);
-    const Dense covariance(columns, columns);
+    const Buffer<double> covariance(columns, columns);
     for (std::size_t i = 0; i < columns; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
         covariance(i, j) = (sums.products(i, j) - sums.totals[i] * sums.totals[j] / count) / count;
@@ -184,9 +185,9 @@ Array<double> from_subspace(Run& run, const Deviations& rows, const Components& 
     rows.add_dense(first, last, basis, sums);
   });
   run.once([&] {
-    const Dense image(source.columns, size);
-    const Dense covariance(size, size);
-    const Dense rotation(size, result.axes.columns);
+    const Buffer<double> image(source.columns, size);
+    const Buffer<double> covariance(size, size);
+    const Buffer<double> rotation(size, result.axes.columns);
     covariance_times(source, Sums(all.all(), source.columns), basis, image);
     add_cross(basis, image, covariance);
     const auto variances = leading_eigenpairs(covariance, rotation);

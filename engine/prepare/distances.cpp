@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "prepare/bulk.hpp"
+#include "core/ranked.hpp"
 #include "prepare/narrow.hpp"
 #include "prepare/pass.hpp"
+#include "prepare/row.hpp"
 #include "table/table.hpp"
 
 namespace bigmap {

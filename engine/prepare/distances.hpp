@@ -4,11 +4,8 @@
 
 namespace bigmap {
 
-// `survey_columns` and `prepare` for inputs that are not tables of rows.
+// `survey_columns` and `prepare` for a matrix of distances.
 
 void survey_distances(Run& run);
 void prepare_distances(Run& run);
-void survey_graph(Run& run);
-void prepare_graph(Run& run);
-
 }  // namespace bigmap

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/buffer.hpp"
+#include "core/ranked.hpp"
 #include "prepare/bulk.hpp"
 
 namespace bigmap {
@@ -33,7 +35,7 @@ Landmarks::Landmarks(std::size_t count, std::size_t dimensions,
       mean_squares_(used_.size()),
       weights_(used_.size(), std::min(dimensions, used_.size())) {
   const std::size_t size = used_.size();
-  const Dense products(size, size);
+  const Buffer<double> products(size, size);
   double overall = 0;
   for (std::size_t a = 0; a < size; ++a) {
     for (std::size_t b = 0; b < size; ++b) {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "core/buffer.hpp"
 #include "prepare/algebra.hpp"
 
 namespace bigmap {
@@ -29,7 +30,7 @@ class Landmarks {
  private:
   std::vector<std::size_t> used_;
   std::vector<double> mean_squares_;  // Of each used landmark's distances to them all.
-  Dense weights_;
+  Buffer<double> weights_;
 };
 
 }  // namespace bigmap

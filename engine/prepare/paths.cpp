@@ -1,14 +1,16 @@
+#include "prepare/paths.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "core/ranked.hpp"
 #include "core/text.hpp"
-#include "prepare/bulk.hpp"
-#include "prepare/distances.hpp"
 #include "prepare/graph.hpp"
 #include "prepare/landmarks.hpp"
 #include "prepare/narrow.hpp"
 #include "prepare/pass.hpp"
+#include "prepare/row.hpp"
 #include "table/table.hpp"
 
 namespace bigmap {

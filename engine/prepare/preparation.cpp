@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/buffer.hpp"
 #include "kernels/sparse.hpp"
 #include "prepare/algebra.hpp"
 #include "prepare/narrow.hpp"
@@ -48,8 +49,8 @@ void Projection::shift(std::size_t first, Matrix<float> prepared) const {
 }
 
 void Projection::project_dense(std::size_t first, Matrix<float> prepared) const {
-  const Dense block(product_rows, source_.columns);
-  const Dense scores(product_rows, axes_.columns);
+  const Buffer<double> block(product_rows, source_.columns);
+  const Buffer<double> scores(product_rows, axes_.columns);
   Row row;
   for (std::size_t done = 0; done < prepared.rows; done += product_rows) {
     const std::size_t count = std::min(product_rows, prepared.rows - done);
@@ -71,7 +72,7 @@ void Projection::project_sparse(std::size_t first, Matrix<float> prepared) const
       source_.read(first + done + block.rows(), row);
       block.append(row.columns, row.values);
     }
-    const Dense scores(block.rows(), axes_.columns);
+    const Buffer<double> scores(block.rows(), axes_.columns);
     add_product(block, axes_, scores);
     for (std::size_t i = 0; i < scores.rows; ++i) {
       for (std::size_t k = 0; k < prepared.columns; ++k) {

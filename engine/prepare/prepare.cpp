@@ -3,13 +3,14 @@
 #include <numeric>
 
 #include "core/text.hpp"
-#include "plan/stages.hpp"
 #include "prepare/bulk.hpp"
 #include "prepare/components.hpp"
 #include "prepare/distances.hpp"
 #include "prepare/narrow.hpp"
+#include "prepare/paths.hpp"
 #include "prepare/preparation.hpp"
 #include "prepare/survey.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

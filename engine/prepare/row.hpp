@@ -37,11 +37,9 @@ struct RowSource {
   bool centres_rows = false;
 };
 
-/// Member `index` of a sample of `count` out of `total`: one from each of `count` equal stretches,
-/// so that neither sorted nor periodic rows mislead it.
+/// As Random::in_stretch, and the same whenever it is asked.
 inline std::size_t sampled(std::size_t index, std::size_t count, std::size_t total) {
-  const std::size_t first = index * total / count;
-  return first + Random(0, "sample", count, index).below((index + 1) * total / count - first);
+  return Random(0, "sample", count, index).in_stretch(index, count, total);
 }
 
 }  // namespace bigmap

@@ -1,11 +1,11 @@
 #include <algorithm>
 
-#include "plan/stages.hpp"
 #include "prepare/bulk.hpp"
 #include "prepare/components.hpp"
 #include "prepare/landmarks.hpp"
 #include "prepare/narrow.hpp"
 #include "prepare/preparation.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {

@@ -97,9 +97,9 @@ void Steps::linearise(Run& map) {
     const double decades = settings[3 * column];
     const double offset = settings[3 * column + 1];
     const double range = settings[3 * column + 2];
-    // Old files give an offset of 0, which the FCS standard says to read as 1.
-    if (decades > 0 && range > 0) {
-      amplifiers_.push_back({column, offset > 0 ? offset : 1, decades / range});
+
+    if (decades > 0) {
+      amplifiers_.push_back({column, offset, decades / range});
     }
   }
 }

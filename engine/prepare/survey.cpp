@@ -6,10 +6,11 @@
 #include <limits>
 
 #include "core/text.hpp"
-#include "plan/stages.hpp"
 #include "prepare/distances.hpp"
 #include "prepare/pass.hpp"
+#include "prepare/paths.hpp"
 #include "prepare/preparation.hpp"
+#include "run/stages.hpp"
 
 namespace bigmap {
 namespace {
@@ -36,12 +37,6 @@ double parse_cofactor(std::string_view text) {
         text);
   }
   return cofactor;
-}
-
-std::string trimmed(std::string_view text) {
-  while (text.starts_with(' ')) text.remove_prefix(1);
-  while (text.ends_with(' ')) text.remove_suffix(1);
-  return std::string(text);
 }
 
 /// By mapped column. A bare number serves the columns that no pair names.
@@ -150,8 +145,7 @@ void describe(Run& run, const Steps& steps) {
   add(options.flag("scale"), "scaled to unit variance");
   add(options.text("metric") != "euclidean", options.text("metric") + " distance");
   add(true, "centred");
-  add(components > 0,
-      fmt::format("{} principal component{}", components, components == 1 ? "" : "s"));
+  add(components > 0, counted(components, "principal component"));
   add(options.flag("whiten"), "whitened");
   run.note("Preparing: " + join(done, ", "));
 }
@@ -260,7 +254,7 @@ void survey_columns(Run& run) {
   if (!options.flag("compensate") && has_spillover(run)) {
     run.warn("the input's spillover matrix is not used; add --compensate to apply it");
   }
-  describe(run, steps);
+  if (options.text("method") != "none") describe(run, steps);
 }
 
 }  // namespace bigmap

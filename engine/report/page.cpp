@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
 #include "export/sink.hpp"
 
 namespace bigmap {
@@ -73,23 +72,5 @@ void Page::write(const std::string& path, std::string_view description) const {
   sink.write(page_source.substr(place + slot.size()));
   sink.finish();
 }
-
-std::string json_text(std::string_view text) {
-  std::string quoted = "\"";
-  for (const unsigned char letter : text) {
-    if (letter < ' ' || letter == '"' || letter == '\\' || letter == '<') {
-      quoted += fmt::format("\\u{:04x}", letter);
-    } else {
-      quoted += static_cast<char>(letter);
-    }
-  }
-  return quoted + '"';
-}
-
-std::string json_number(double value) {
-  return std::isfinite(value) ? fmt::format("{}", value) : "null";
-}
-
-std::string json_list(std::span<const std::string> items) { return "[" + join(items, ",") + "]"; }
 
 }  // namespace bigmap

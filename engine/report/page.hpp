@@ -36,17 +36,4 @@ class Page {
   std::vector<std::size_t> ends_;
 };
 
-// JSON that is safe inside a script element.
-
-std::string json_text(std::string_view text);
-/// null if not finite.
-std::string json_number(double value);
-std::string json_list(std::span<const std::string> items);
-template <class Range, class Describe>
-std::string json_list(const Range& range, Describe describe) {
-  std::vector<std::string> items;
-  for (const auto& item : range) items.push_back(describe(item));
-  return json_list(items);
-}
-
 }  // namespace bigmap

@@ -1,14 +1,16 @@
 #include <algorithm>
 #include <bit>
 
-#include "assess/positions.hpp"
 #include "assess/quality.hpp"
 #include "cluster/merge_table.hpp"
+#include "core/path.hpp"
 #include "core/random.hpp"
+#include "core/ranked.hpp"
 #include "core/text.hpp"
 #include "pictures/palette.hpp"
-#include "plan/stages.hpp"
+#include "report/json.hpp"
 #include "report/variables.hpp"
+#include "run/stages.hpp"
 #include "table/table.hpp"
 
 namespace bigmap {
@@ -18,11 +20,7 @@ constexpr std::size_t most_points = 1'000'000;
 
 void check_output(const std::string& path) {
   if (path == "-") return;
-  if (is_map_file(path)) {
-    refuse("{} is a map, and a report would destroy it; choose another name", short_path(path));
-  }
-  std::string name = path;
-  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  const std::string name = lowered(path);
   if (!name.ends_with(".html") && !name.ends_with(".htm")) {
     refuse("a report is a web page; give {} the extension .html", short_path(path));
   }
@@ -32,13 +30,12 @@ void check_output(const std::string& path) {
 std::string add_axis(Draft& draft, Matrix<const float> map, std::size_t axis) {
   std::vector<float> places;
   for (const std::size_t row : draft.rows) places.push_back(map(row, axis));
-  const auto middle = places.begin() + places.size() / 2;
-  std::ranges::nth_element(places, middle);
+  const float middle = ranked(places, places.size() / 2);
   // The last byte of a float is finer than any zoom needs, and would not compress.
   const std::size_t block = draft.add_points<std::uint32_t>([&](std::size_t row) {
-    return std::bit_cast<std::uint32_t>(map(row, axis) - *middle) & ~0xffU;
+    return std::bit_cast<std::uint32_t>(map(row, axis) - middle) & ~0xffU;
   });
-  return fmt::format(R"({{"origin":{},"places":{}}})", json_number(*middle), block);
+  return fmt::format(R"({{"origin":{},"places":{}}})", json_number(middle), block);
 }
 
 /// Chooses the rows: all, or as many as leave room for some annotations and columns.
@@ -126,7 +123,7 @@ std::string describe_palette() {
 
 void report(Run& run) {
   check_output(run.job().output);
-  const auto map = current_positions(run);
+  const auto map = run.open<float>("embedding");
   const std::string& name = run.job().map_name;
   Draft draft;
   const std::vector<std::string> members{
@@ -139,7 +136,7 @@ void report(Run& run) {
       add_basins(run, draft),
       add_annotations(run, draft),
       add_columns(run, draft)};
-  if (run.catalogue().fact("finished") != "true") {
+  if (!run.catalogue().finished()) {
     draft.notes.emplace_back("The run is unfinished; this is the map at its last commit.");
   }
   draft.page.write(run.job().output, fmt::format(R"({{{},"notes":{}}})", join(members, ","),

@@ -7,6 +7,7 @@
 #include "assess/summary.hpp"
 #include "core/text.hpp"
 #include "pictures/colouring.hpp"
+#include "report/json.hpp"
 
 namespace bigmap {
 namespace {

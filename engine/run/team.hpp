@@ -37,7 +37,8 @@ constexpr std::string_view result = "result";
 constexpr std::string_view accepted = "accepted";  // The input is good and committed.
 constexpr std::string_view committed = "committed";
 constexpr std::string_view stage = "stage";
-constexpr std::string_view ended = "ended";  // A status digit, then its message.
+constexpr std::string_view ended = "ended";
+constexpr std::string_view failed = "failed";  // An encoded Error.
 }  // namespace told
 
 /// The processes that run one job. All of them make every call here, in the same order, except

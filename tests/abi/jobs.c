@@ -121,10 +121,10 @@ static void names_and_annotations_come_back_as_given(void** state) {
 
   char text[32] = "untouched";
   int64_t length = 0;
-  assert_ok(bigmap_read_header(map, "data", text, 12, &length));
+  assert_ok(bigmap_read_column_names(map, "data", text, 12, &length));
   assert_int_equal(length, 13);
   assert_string_equal(text, "untouched");
-  assert_ok(bigmap_read_header(map, "data", text, length, &length));
+  assert_ok(bigmap_read_column_names(map, "data", text, length, &length));
   assert_memory_equal(text, "a\0b,c\0\xce\xb2\0<d>", 13);
   assert_ok(bigmap_read_text(map, "annotations/kind", 0, 3, text, sizeof text, &length));
   assert_memory_equal(text, "one\0\0two", 9);

@@ -28,7 +28,7 @@ static void a_null_handle_is_a_bad_call(void** state) {
   assert_bad_call(bigmap_set_ids(NULL, names, 1));
   assert_bad_call(bigmap_add_text_annotation(NULL, "a", names, 1));
   assert_bad_call(bigmap_add_number_annotation(NULL, "a", numbers, 1));
-  assert_bad_call(bigmap_set_start(NULL, sample, BIGMAP_FLOAT64, 1, 2, 8, 8));
+  assert_bad_call(bigmap_set_init(NULL, sample, BIGMAP_FLOAT64, 1, 2, 8, 8));
   assert_bad_call(bigmap_start_run(NULL));
   assert_bad_call(bigmap_start_cluster(NULL));
   assert_bad_call(bigmap_start_transform(NULL, NULL));
@@ -47,7 +47,7 @@ static void a_null_handle_is_a_bad_call(void** state) {
   assert_bad_call(bigmap_shape(NULL, "data", NULL, NULL, NULL));
   assert_bad_call(bigmap_read(NULL, "data", 0, 1, numbers, BIGMAP_FLOAT64, 8, 8));
   assert_bad_call(bigmap_read_text(NULL, "ids", 0, 1, NULL, 0, &length));
-  assert_bad_call(bigmap_read_header(NULL, "data", NULL, 0, &length));
+  assert_bad_call(bigmap_read_column_names(NULL, "data", NULL, 0, &length));
   bigmap_cancel(NULL);
   bigmap_close(NULL);
 }
@@ -70,7 +70,7 @@ static void bad_arguments_for_input_leave_the_handle_usable(void** state) {
   assert_bad_call(bigmap_set_ids(map, names, -1));
   assert_bad_call(bigmap_add_text_annotation(map, NULL, names, 1));
   assert_bad_call(bigmap_add_number_annotation(map, "a", NULL, ROWS));
-  assert_bad_call(bigmap_set_start(map, NULL, BIGMAP_FLOAT64, ROWS, 2, 16, 8));
+  assert_bad_call(bigmap_set_init(map, NULL, BIGMAP_FLOAT64, ROWS, 2, 16, 8));
   assert_bad_call(bigmap_start_transform(map, NULL));
 
   const int32_t outside[] = {0, COLUMNS}, falling[] = {2, 0};
@@ -110,7 +110,7 @@ static void bad_arguments_for_results_return_a_status(void** state) {
   assert_bad_call(bigmap_read(map, "ids", 0, 1, numbers, BIGMAP_FLOAT64, 16, 8));
   assert_bad_call(bigmap_read_text(map, "embedding", 0, 1, text, sizeof text, &length));
   assert_bad_call(bigmap_read_text(map, "ids", ROWS, 1, text, sizeof text, &length));
-  assert_bad_call(bigmap_read_header(map, NULL, text, sizeof text, &length));
+  assert_bad_call(bigmap_read_column_names(map, NULL, text, sizeof text, &length));
   assert_null(bigmap_option_field(-1, "name"));
   assert_null(bigmap_option_field(bigmap_option_count(), "name"));
   assert_null(bigmap_option_field(0, "colour"));

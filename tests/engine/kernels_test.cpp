@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/buffer.hpp"
 #include "embed/partial.hpp"
 #include "kernels/precision.hpp"
 #include "kernels/shortlist.hpp"
@@ -75,7 +76,7 @@ TEST_P(Kernels, DistancesMatchForAnyShapeAndBothNorms) {
     const Matrix<const float> rows{values.data(), count, 7};
     Panel panel;
     panel.assign(rows);
-    const Buffer squared(count, panel.padded_rows());
+    const Buffer<float> squared(count, panel.padded_rows());
     for (const Norm norm : {Norm::euclidean, Norm::manhattan}) {
       squared_distances(norm, rows, panel, squared);
       for (std::size_t i = 0; i < count; ++i) {
@@ -183,7 +184,7 @@ struct Partial {
   }
 
   std::size_t points;
-  Buffer y;
+  Buffer<float> y;
   std::vector<double> plain;
   Triangle p;
 };
@@ -198,7 +199,7 @@ void for_each_partial(Check check) {
 TEST_P(Kernels, PairForcesAndCostMatch) {
   for_each_partial([](const Partial& partial) {
     const auto& [points, y, plain, p] = partial;
-    const Buffer attraction(y.rows, y.columns), repulsion(y.rows, y.columns);
+    const Buffer<float> attraction(y.rows, y.columns), repulsion(y.rows, y.columns);
     const double q_sum = twin::sum_of_weights(y, points);
     EXPECT_NEAR(pair_forces(p, y, attraction, repulsion) / q_sum, 1, rough);
     EXPECT_LT(twin::repulsion_error(y, repulsion, points, 1), rough);
@@ -218,7 +219,7 @@ TEST_P(Kernels, PairForcesAndCostMatch) {
 
 TEST_P(Kernels, ADescentStepIsThePapersUpdate) {
   const Partial partial(150, 2);
-  const Buffer moved(2, partial.y.columns);
+  const Buffer<float> moved(2, partial.y.columns);
   std::ranges::copy(partial.y.all(), moved.data);
   descend(partial.p, 150, moved, 1, 0);
   const double q_sum = twin::sum_of_weights(partial.y, 150);
@@ -252,7 +253,7 @@ TEST_P(Kernels, SparseAttractionMatches) {
     std::vector<std::int32_t> codes(2 * y.columns);
     const Coded coded{{codes.data(), 2, y.columns}, {-5, -5, -5}, 10.0F / 65535};
     encode_positions(y, 0, y.columns, coded);
-    const Buffer attraction(y.rows, y.columns);
+    const Buffer<float> attraction(y.rows, y.columns);
     const Affinities affinities{code, starts, {edges.data(), edges.size() / lanes, lanes}};
     EXPECT_NEAR(attract(affinities, coded, 0, y.columns, attraction, true) / cost, 1, rough);
     for (float& force : attraction.all()) force *= 2;
@@ -299,15 +300,15 @@ TEST_P(Kernels, RepulsionOnMeshesIsNearTheExactSum) {
   constexpr std::size_t points = 3001;
   for (const auto& [dimensions, radius] :
        {std::pair{2, 0.1}, {2, 2.0}, {2, 9.0}, {3, 0.1}, {3, 2.0}, {3, 9.0}}) {
-    const Buffer y(dimensions, round_up(points, lanes));
+    const Buffer<float> y(dimensions, round_up(points, lanes));
     twin::scatter_clumps(y, points, radius);
     Solo solo;
-    Repulsion repulsion(solo.run(), points, dimensions);
+    const Buffer<float> forces(dimensions, y.columns);
+    Repulsion repulsion(solo.run(), points, forces);
     const twin::Spreads spreads(y, points);
     const double q_sum = repulsion.compute(y, spreads.blocks, spreads.whole);
     EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points), 1, 0.02) << dimensions << ' ' << radius;
-    EXPECT_LT(twin::repulsion_error(y, repulsion.forces, points, 7), 0.06)
-        << dimensions << ' ' << radius;
+    EXPECT_LT(twin::repulsion_error(y, forces, points, 7), 0.06) << dimensions << ' ' << radius;
   }
 }
 

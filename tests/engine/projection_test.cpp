@@ -1,6 +1,7 @@
 #include <cblas.h>
 #include <gtest/gtest.h>
 
+#include "core/buffer.hpp"
 #include "kernels/sparse.hpp"
 #include "kernels/targets.hpp"
 #include "prepare/algebra.hpp"
@@ -18,8 +19,8 @@ constexpr std::size_t columns = 1100;
 /// Rows with a third of their values set. The first and last columns cancel, and are so large that
 /// any change in the order of a sum shows even in a float.
 struct Example {
-  Dense values{rows, columns};
-  Dense axes;
+  Buffer<double> values{rows, columns};
+  Buffer<double> axes;
   std::vector<double> centre = std::vector<double>(columns, 0.25);
 
   Example(std::size_t count, double large) : axes(columns, count) {
@@ -73,14 +74,14 @@ TEST(Projection, SparseKernelsMatchDenseProductsOnEveryTarget) {
     }
     block.starts.push_back(block.values.size());
   }
-  const Dense scores(rows, 48);
-  const Dense cross(columns, 48);
+  const Buffer<double> scores(rows, 48);
+  const Buffer<double> cross(columns, 48);
   multiply(example.values, example.axes, scores);
   add_cross(example.values, scores, cross);
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    const Dense sparse_scores(rows, 48);
-    const Dense sparse_cross(columns, 48);
+    const Buffer<double> sparse_scores(rows, 48);
+    const Buffer<double> sparse_cross(columns, 48);
     add_product(block, example.axes, sparse_scores);
     add_cross(block, sparse_scores, sparse_cross);
     for (std::size_t i = 0; i < cross.all().size(); ++i) {

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <vector>
 
+#include "core/buffer.hpp"
 #include "core/random.hpp"
 #include "embed/repulsion.hpp"
-#include "kernels/buffer.hpp"
 
 namespace bigmap::twin {
 

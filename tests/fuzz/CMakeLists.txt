@@ -5,14 +5,11 @@ set(CMAKE_CXX_STANDARD 20)
 set(engine ${PROJECT_SOURCE_DIR}/../../engine)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined
                     -fno-sanitize-recover=all)
-add_link_options(-fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
-# Of this file only short_path is needed; the rest would bring in the catalogue and its JSON.
-set_source_files_properties(${engine}/core/job.cpp PROPERTIES
-                            COMPILE_OPTIONS "-fno-sanitize=all;-ffunction-sections")
+add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(formats|hdf5|h5ad|cell_ranger)[^/]*$")
-set(core error file job options option_table text type)
+set(core error file path text type)
 list(TRANSFORM core REPLACE ".+" "${engine}/core/\\0.cpp")
 add_library(parsers STATIC ${parsers} ${core})
 target_include_directories(parsers PUBLIC ${engine})

@@ -20,7 +20,7 @@ inline void check_block(const Head& head, const Block& block) {
     holds &= block.starts.size() == block.rows + 1 && std::ranges::is_sorted(block.starts) &&
              block.starts.back() == std::ssize(block.indices);
   }
-  for (const Cells& cells : block.annotations) {
+  for (const AnnotationValues& cells : block.annotations) {
     holds &= texts(cells.text) + cells.numbers.size() == block.rows;
   }
   if (!holds) std::abort();

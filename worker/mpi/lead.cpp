@@ -24,7 +24,7 @@ void command_has_ended() {
 }
 
 void report_failure(const Error& error) {
-  const std::string text = fmt::format("{}{}", static_cast<int>(error.status), error.what());
+  const std::string text = error.encode();
   MPI_Send(text.data(), static_cast<int>(text.size()), MPI_CHAR, 0, failure_tag, MPI_COMM_WORLD);
 }
 
@@ -59,7 +59,7 @@ std::optional<int> Process::ended() {
   MPI_Get_count(&status, MPI_CHAR, &size);
   std::string text(size, '\0');
   MPI_Recv(text.data(), size, MPI_CHAR, status.MPI_SOURCE, failure_tag, MPI_COMM_WORLD, &status);
-  throw Error(static_cast<Status>(text.at(0) - '0'), text.substr(1));
+  throw Error::decode(text);
 }
 
 }  // namespace bigmap

@@ -56,7 +56,7 @@ void work(const Hosts& hosts, Job job, Assignment assignment) {
   run_job(team, job, files);
   if (!team.leads()) return;
   if (hosts.count > 1) team.tell(told::note, team.traffic());
-  team.tell(told::ended, "0");
+  team.tell(told::ended, "");
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ function __init__()
 end
 
 include("handle.jl")
+include("options.jl")
 include("input.jl")
 include("results.jl")
 include("jobs.jl")

@@ -62,16 +62,23 @@ function add_annotation(map::Map, name, values::AbstractVector)
     end
 end
 
-# Adds the data, and `labels` and `init` if they are arrays; returns the options left to set.
-function add_input(map::Map, data; ids = nothing, names = nothing, annotations = (;), options...)
-    left = Dict{Symbol,Any}(options)
+# Sets the options and adds the data, with `labels` and `init` if they are arrays.
+function add_input(map::Map, data; ids = nothing, column_names = nothing, annotations = (;),
+                   labels = nothing, init = nothing, options...)
+    # Options come first: `scratch` says where the rows are copied, and a wrong one spares the copy.
+    for (name, value) in options
+        set_option(map, name, value)
+    end
+    set_option(map, :labels, labels isa AbstractVector ? "label" : labels)
+    init isa AbstractMatrix || set_option(map, :init, init)
     add_data(map, data)
     if ids === nothing && data isa AbstractMatrix
         ids = 1:size(data, 1)  # The library would number rows from 0.
     end
-    if names !== nothing
+    if column_names !== nothing
         check(ccall((:bigmap_set_column_names, libbigmap), Int32,
-                    (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64), map, as_strings(names), length(names)))
+                    (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64),
+                    map, as_strings(column_names), length(column_names)))
     end
     if ids !== nothing
         check(ccall((:bigmap_set_ids, libbigmap), Int32, (Ptr{Cvoid}, Ptr{Ptr{UInt8}}, Int64),
@@ -80,16 +87,13 @@ function add_input(map::Map, data; ids = nothing, names = nothing, annotations =
     for (name, values) in pairs(annotations)
         add_annotation(map, name, values)
     end
-    if get(left, :labels, nothing) isa AbstractVector
-        add_annotation(map, "labels", Vector{Any}(left[:labels]))
-        left[:labels] = "labels"
-    end
-    if get(left, :init, nothing) isa AbstractMatrix
-        start = Matrix{Float64}(pop!(left, :init))
-        check(ccall((:bigmap_set_start, libbigmap), Int32,
+    labels isa AbstractVector && add_annotation(map, "label", Vector{Any}(labels))
+    if init isa AbstractMatrix
+        start = Matrix{Float64}(init)
+        check(ccall((:bigmap_set_init, libbigmap), Int32,
                     (Ptr{Cvoid}, Ptr{Cvoid}, Int32, Int64, Int64, Int64, Int64),
                     map, start, type_code(Float64), size(start, 1), size(start, 2),
                     byte_stride(start, 1), byte_stride(start, 2)))
     end
-    return left
+    return nothing
 end

@@ -63,14 +63,15 @@ function run_job(start, map::Map; progress::Bool = isinteractive(), options...)
 end
 
 """
-    bigmap(data; path, ids, names, annotations, progress, options...)
+    bigmap(data; path, ids, column_names, annotations, progress, options...)
 
 Map and cluster the rows of a matrix, dense or sparse, or of one or more files. Without a `path` the
 map has no name, and goes with the object. `labels` and `init` may be arrays.
 """
-function bigmap(data; path = nothing, options...)
+function bigmap(data; path = nothing, progress::Bool = isinteractive(), options...)
     map = create(path)
-    return resume!(map; add_input(map, data; options...)...)
+    add_input(map, data; options...)
+    return resume!(map; progress = progress)
 end
 
 "Finish the run. On a finished map, `steps` or `rounds` adds that many more."
@@ -88,9 +89,10 @@ function cluster!(map::Map; options...)
 end
 
 "Place new rows on `map`. The result has `:embedding`, `:clusters` and `:basins`."
-function transform(map::Map, data; options...)
+function transform(map::Map, data; progress::Bool = isinteractive(), options...)
     rows = create(nothing)
-    return run_job(rows; add_input(rows, data; options...)...) do
+    add_input(rows, data; options...)
+    return run_job(rows; progress = progress) do
         ccall((:bigmap_start_transform, libbigmap), Int32, (Ptr{Cvoid}, Ptr{Cvoid}), rows, map)
     end
 end

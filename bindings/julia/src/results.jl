@@ -20,9 +20,9 @@ function result(map::Map)
 end
 
 "The column names of `:data` or of a table."
-function header(map::Map, array)
+function column_names(map::Map, array)
     return strings() do buffer, capacity, needed
-        ccall((:bigmap_read_header, libbigmap), Int32,
+        ccall((:bigmap_read_column_names, libbigmap), Int32,
               (Ptr{Cvoid}, Cstring, Ptr{UInt8}, Int64, Ptr{Int64}),
               map, string(array), buffer, capacity, needed)
     end

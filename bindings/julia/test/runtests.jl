@@ -20,12 +20,12 @@ end
 @testset "sparse values, names and annotations are kept" begin
     counts = max.(round.(10 .* data), 0.0)
     kinds = [missing; string.(groups[2:end])]
-    kept = bigmap(sparse(counts); names = [:a, :b, :c, :d], ids = 1:240, labels = kinds,
-                  annotations = (weight = 1:240,))
+    kept = bigmap(sparse(counts); column_names = [:a, :b, :c, :d], ids = 1:240,
+                  labels = kinds, annotations = (weight = 1:240,))
     @test kept[:data] == counts
-    @test BigMap.header(kept, :data) == ["a", "b", "c", "d"]
+    @test BigMap.column_names(kept, :data) == ["a", "b", "c", "d"]
     @test kept[:ids] == string.(1:240)
-    @test kept["annotations/labels"] == coalesce.(kinds, "")
+    @test kept["annotations/label"] == coalesce.(kinds, "")
     @test kept["annotations/weight"] == 1:240
 end
 

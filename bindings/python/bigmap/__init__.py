@@ -18,7 +18,8 @@ from ._errors import (
     TooNewError,
 )
 from ._library import library
-from ._map import Map, Picture, Report, open, run
+from ._map import Map, open, run
+from ._notebook import Picture, Report
 from ._options import Option, options
 
 __all__ = [

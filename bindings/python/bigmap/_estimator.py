@@ -19,7 +19,6 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ._errors import InputError
 from ._handle import Handle
 from ._input import Data, FilePath, add_input, is_frame, paths_in
-from ._library import encode
 from ._map import Map
 from ._options import options, running
 
@@ -66,17 +65,17 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
             setattr(self, name, options.pop(name, None))
         for name in options:
             # The library's message suggests the nearest name.
-            Handle("create", None).call("set", encode(name), None)
+            Handle("create", None).set(name, None)
             raise TypeError(f"BigMap takes no option {name!r}")
 
     def fit(self, X: Data, y: object = None) -> Self:
         """Maps and clusters an array, a sparse matrix, a frame or a path. `y` is ignored."""
         for stale in ("embedding_", "labels_", "n_features_in_", "feature_names_in_"):
             self.__dict__.pop(stale, None)
-        handle = Handle("create", self.path)
-        given = add_input(handle, self._checked(X, reset=True), self._options())
+        handle, given = Handle("create", self.path), self._options()
+        add_input(handle, self._checked(X, reset=True), given)
         self.map_ = Map(handle, self.progress, running(given))
-        self.map_.resume(**given)
+        self.map_.resume()
         self.embedding_ = self.map_.embedding
         self.labels_ = self.map_.clusters
         return self
@@ -116,7 +115,7 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
 
     def _checked(self, X: Data, reset: bool) -> Data:
         """Values are the library's to judge; scikit-learn keeps track of the columns."""
-        if paths_in(X):
+        if paths_in(X) or vars(self)["transpose"]:
             return X
         if is_frame(X):
             return validate_data(self, X, reset=reset, skip_check_array=True)

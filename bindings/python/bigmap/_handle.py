@@ -44,11 +44,18 @@ class Handle:
     def cancel(self) -> None:
         library().bigmap_cancel(self.pointer)
 
+    def opened(self) -> c_void_p:
+        if not self.pointer:
+            raise ValueError("the map is closed")
+        return self.pointer
+
     def call(self, name: str, *arguments: object) -> None:
         with self.lock:
-            if not self.pointer:
-                raise ValueError("the map is closed")
-            getattr(library(), f"bigmap_{name}")(self.pointer, *arguments)
+            getattr(library(), f"bigmap_{name}")(self.opened(), *arguments)
+
+    def set(self, name: str, value: object) -> None:
+        """Sets an option; None unsets it."""
+        self.call("set", encode(name), None if value is None else as_text(value))
 
     def strings(self, name: str, *arguments: object) -> list[str]:
         """What a call that takes (buffer, capacity, length) gives."""
@@ -60,12 +67,12 @@ class Handle:
         return decode(buffer.raw).split("\0")[:-1]
 
     def start(self, job: str, *arguments: object, options: Mapping[str, object]) -> None:
-        """Starts a job with these options alone, whatever an earlier one was given."""
+        """Starts a job with these options, and leaves none of them set for the next."""
         with self.lock, contextlib.ExitStack() as unset:
             for name, value in options.items():
                 if value is not None:
-                    self.call("set", encode(name), as_text(value))
-                    unset.callback(self.call, "set", encode(name), None)
+                    self.set(name, value)
+                    unset.callback(self.set, name, None)
             self.call(f"start_{job}", *arguments)
 
     def run(
@@ -79,7 +86,7 @@ class Handle:
                 more = c_int32(1)
                 while more:
                     self.call("advance", SLICE_SECONDS, byref(more))
-                    self._tell_messages(shown)
+                    self.tell_messages(shown)
                     if shown:
                         self._draw_progress()
             except BaseException:
@@ -91,18 +98,20 @@ class Handle:
                 if shown:
                     _progress.clear()
 
-    def _tell_messages(self, shown: bool) -> None:
+    def tell_messages(self, shown: bool = False) -> None:
+        """Gives the library's new warnings, and its notes where progress is shown."""
         count, level = c_int64(), c_int32()
-        self.call("message_count", byref(count))
-        for index in range(self._messages_told, count.value):
-            self._messages_told += 1
-            (message,) = self.strings("message", index, byref(level))
-            if shown:
-                _progress.clear()
-            if level.value == WARNING:
-                warnings.warn(message, MapWarning, stacklevel=_frames_in_package())
-            elif shown:
-                print(message, file=sys.stderr)
+        with self.lock:
+            self.call("message_count", byref(count))
+            for index in range(self._messages_told, count.value):
+                self._messages_told += 1
+                (message,) = self.strings("message", index, byref(level))
+                if shown:
+                    _progress.clear()
+                if level.value == WARNING:
+                    warnings.warn(message, MapWarning, stacklevel=_frames_in_package())
+                elif shown:
+                    print(message, file=sys.stderr)
 
     def _draw_progress(self) -> None:
         stage, fraction, cost = c_char_p(), c_double(), c_double()

@@ -42,37 +42,39 @@ def add_input(
     options: Mapping[str, object],
     *,
     ids: Column = None,
-    names: Column = None,
+    column_names: Column = None,
     annotations: Mapping[Any, Column] | None = None,
-) -> dict[str, object]:
-    """Adds `data`, and `labels` and `init` if they are arrays; returns the options left to set."""
+) -> None:
+    """Sets the options and adds `data`, with `labels` and `init` if they are arrays."""
     options = dict(options)
     kept = {} if annotations is None else dict(annotations.items())
     if is_frame(data):
         data, others = _split_frame(data)
         kept = others | kept
-        names = data.columns if names is None else names
+        column_names = data.columns if column_names is None else column_names
         if ids is None and not data.index.equals(sys.modules["pandas"].RangeIndex(len(data))):
             ids = data.index
     if np.ndim(labels := options.get("labels")):  # type: ignore[arg-type]
-        kept["labels"], options["labels"] = _as_classes(labels), "labels"
+        kept["label"], options["labels"] = _as_classes(labels), "label"
+    start = options.pop("init") if np.ndim(options.get("init")) else None  # type: ignore[arg-type]
 
+    # Options come first: `scratch` says where the rows are copied, and a wrong one spares the copy.
+    for name, value in options.items():
+        handle.set(name, value)
     if paths := paths_in(data):
         for path in paths:
             handle.call("add_file", encode(path))
     else:
         for block in _blocks(data):
             _add_block(handle, block)
-    if names is not None:
-        handle.call("set_column_names", *_strings(names))
+    if column_names is not None:
+        handle.call("set_column_names", *_strings(column_names))
     if ids is not None:
         handle.call("set_ids", *_strings(ids))
     for name, column in kept.items():
         _add_annotation(handle, encode(name), column)
-    if np.ndim(options.get("init")):  # type: ignore[arg-type]
-        start = _supported(np.asarray(options.pop("init")))
-        handle.call("set_start", *_dense(start))
-    return options
+    if start is not None:
+        handle.call("set_init", *_dense(_supported(start)))
 
 
 def _split_frame(frame: Any) -> tuple[Any, dict[Any, Column]]:
@@ -106,8 +108,7 @@ def _blocks(data: Data) -> Iterator[Any]:
 
 def _add_block(handle: Handle, block: Any) -> None:
     if not is_sparse(block):
-        values = _supported(block)
-        handle.call("add_rows", *_dense(values))
+        handle.call("add_rows", *_dense(_supported(block)))
         return
     block = block.tocsr(copy=not block.has_canonical_format)
     block.sum_duplicates()

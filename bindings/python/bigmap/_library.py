@@ -1,4 +1,4 @@
-"""Finds libbigmap and declares the functions of bigmap.h."""
+"""Finds libbigmap and declares the functions of bigmap.h that the package calls."""
 
 import ctypes
 import functools
@@ -29,7 +29,6 @@ CHECKED: dict[str, list[Any]] = {
     "refresh": [c_void_p],
     "save": [c_void_p, c_char_p],
     "set": [c_void_p, c_char_p, c_char_p],
-    "set_number": [c_void_p, c_char_p, c_double],
     "add_file": [c_void_p, c_char_p],
     "add_rows": [c_void_p, *_DENSE],
     "add_sparse_rows": [c_void_p, c_void_p, c_int32, c_void_p, c_void_p, c_int32, c_int64, c_int64],
@@ -37,7 +36,7 @@ CHECKED: dict[str, list[Any]] = {
     "set_ids": [c_void_p, *_STRINGS],
     "add_text_annotation": [c_void_p, c_char_p, *_STRINGS],
     "add_number_annotation": [c_void_p, c_char_p, POINTER(c_double), c_int64],
-    "set_start": [c_void_p, *_DENSE],
+    "set_init": [c_void_p, *_DENSE],
     "start_run": [c_void_p],
     "start_cluster": [c_void_p],
     "start_transform": [c_void_p, c_void_p],
@@ -56,7 +55,7 @@ CHECKED: dict[str, list[Any]] = {
     "shape": [c_void_p, c_char_p, POINTER(c_int32), POINTER(c_int64), POINTER(c_int64)],
     "read": [c_void_p, c_char_p, c_int64, c_int64, c_void_p, c_int32, c_int64, c_int64],
     "read_text": [c_void_p, c_char_p, c_int64, c_int64, *_BUFFER],
-    "read_header": [c_void_p, c_char_p, *_BUFFER],
+    "read_column_names": [c_void_p, c_char_p, *_BUFFER],
 }
 
 # The result and arguments of the others.

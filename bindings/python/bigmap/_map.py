@@ -1,11 +1,9 @@
 """A map, its arrays and the jobs on it."""
 
-import html
 import json
 import tempfile
 from collections.abc import Mapping
 from ctypes import byref, c_int32, c_int64
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,37 +13,11 @@ from numpy.typing import NDArray
 from ._handle import Handle
 from ._input import Column, Data, FilePath, add_input
 from ._library import DTYPES, TEXT, encode
+from ._notebook import Picture, Report
 from ._options import running
 
 if TYPE_CHECKING:
     import pandas
-
-
-@dataclass(frozen=True)
-class Picture:
-    """The bytes of a plot. A notebook shows PNG and SVG."""
-
-    format: str
-    content: bytes = field(repr=False)
-
-    def _repr_png_(self) -> bytes | None:
-        return self.content if self.format == "png" else None
-
-    def _repr_svg_(self) -> str | None:
-        return self.content.decode() if self.format == "svg" else None
-
-
-@dataclass(frozen=True)
-class Report:
-    """The interactive page. A notebook shows it in a frame."""
-
-    html: str = field(repr=False)
-
-    def _repr_html_(self) -> str:
-        return (
-            '<iframe sandbox="allow-scripts allow-downloads" width="100%" height="720"'
-            f' style="border: 0" srcdoc="{html.escape(self.html)}"></iframe>'
-        )
 
 
 class Map:
@@ -59,6 +31,7 @@ class Map:
         self, handle: Handle, progress: bool | None, options: Mapping[str, object]
     ) -> None:
         self._handle = handle
+        self._working = handle  # A transform is the job of the new rows' handle.
         self._progress = progress
         self._options = dict(options)
 
@@ -83,6 +56,8 @@ class Map:
     def ids(self) -> NDArray[np.object_]:
         return self.read("ids")
 
+    __iter__ = None  # Or `in` and `list` would ask __getitem__ for the arrays 0, 1 and so on.
+
     def __getitem__(self, array: str) -> NDArray[Any]:
         return self.read(array)
 
@@ -101,16 +76,16 @@ class Map:
                 self._handle.call("read", name, span.start, len(span), *where)
         return values[:, 0] if columns.value == 1 and array not in ("data", "prepared") else values
 
-    def header(self, array: str) -> list[str]:
+    def column_names(self, array: str) -> list[str]:
         """The column names of "data" or of a table."""
-        return self._handle.strings("read_header", encode(array))
+        return self._handle.strings("read_column_names", encode(array))
 
     def to_frame(self, table: str = "points") -> "pandas.DataFrame":
         """Each row's position, cluster, basin and annotations; or "trace", "merges" or "data"."""
         import pandas
 
         if table != "points":
-            return pandas.DataFrame(self.read(table), columns=self.header(table))
+            return pandas.DataFrame(self.read(table), columns=self.column_names(table))
         columns: dict[str, Any] = dict(zip("xyz", self.embedding.T, strict=False))
         columns |= {"cluster": self.clusters, "basin": self.basins}
         for name in self.read("annotation_names"):
@@ -133,9 +108,14 @@ class Map:
     def transform(self, data: Data, *, ids: Column = None, **options: object) -> "Map":
         """Places new rows. The result has `embedding`, `clusters`, `basins` and `to_frame`."""
         placed = Map(Handle("create", None), self._progress, self._options)
-        options = add_input(placed._handle, data, options, ids=ids)
+        options = self._options | options
+        add_input(placed._handle, data, options, ids=ids)
         with self._handle.lock:
-            placed._run("transform", options, self._handle.pointer)
+            self._working = placed._handle
+            try:
+                placed._run("transform", running(options), self._handle.opened())
+            finally:
+                self._working = self._handle
         return placed
 
     def assess(self, **options: object) -> dict[str, Any]:
@@ -173,11 +153,12 @@ class Map:
     def refresh(self) -> Self:
         """Moves to the last commit of a map that something else is writing."""
         self._handle.call("refresh")
+        self._handle.tell_messages()
         return self
 
     def cancel(self) -> None:
         """From another thread: makes the running job commit, stop and raise CancelledError."""
-        self._handle.cancel()
+        self._working.cancel()
 
     def close(self) -> None:
         self._handle.close()
@@ -217,7 +198,9 @@ def _restore(content: bytes, progress: bool | None, options: Mapping[str, object
 def open(path: FilePath, *, progress: bool | None = None, **options: object) -> Map:
     """A stored map, even one that is being written. `options`, such as `workers`, hold for each
     job on it."""
-    return Map(Handle("open", path), progress, options)
+    handle = Handle("open", path)
+    handle.tell_messages()
+    return Map(handle, progress, options)
 
 
 def run(
@@ -225,17 +208,18 @@ def run(
     path: FilePath | None = None,
     *,
     ids: Column = None,
-    names: Column = None,
+    column_names: Column = None,
     annotations: Mapping[Any, Column] | None = None,
     progress: bool | None = None,
     **options: object,
 ) -> Map:
     """Maps and clusters `data`: an array, a sparse matrix, a frame, a path or a list of paths.
 
-    Without a `path` the map has no name, and goes with the object. `ids` name the rows and `names`
-    the columns; `annotations` are columns that are kept but not mapped. A frame brings all three.
-    `labels` and `init` may be arrays. `progress` is on by default in a terminal or a notebook.
+    Without a `path` the map has no name, and goes with the object. `ids` name the rows and
+    `column_names` the columns; `annotations` are columns that are kept but not mapped. A frame
+    brings all three. `labels` and `init` may be arrays. `progress` is on by default in a terminal
+    or a notebook.
     """
     handle = Handle("create", path)
-    options = add_input(handle, data, options, ids=ids, names=names, annotations=annotations)
-    return Map(handle, progress, running(options)).resume(**options)
+    add_input(handle, data, options, ids=ids, column_names=column_names, annotations=annotations)
+    return Map(handle, progress, running(options)).resume()

@@ -1,8 +1,9 @@
 bigmap <- function(x, ..., path = tempfile(fileext = ".bigmap"), progress = interactive()) {
   path <- as_path(path)
   with_handle(path, create = TRUE, function(handle) {
+    add_input(handle, x, list(...))
     withCallingHandlers(
-      run_job(handle, "run", add_input(handle, x, list(...)), progress),
+      run_job(handle, "run", list(), progress),
       interrupt = function(condition) {
         if (file.exists(path)) message("To go on: bigmap_resume(", deparse(path), ")")
       }
@@ -11,19 +12,12 @@ bigmap <- function(x, ..., path = tempfile(fileext = ".bigmap"), progress = inte
   })
 }
 
-as_map <- function(handle, path) {
-  info <- jsonlite::parse_json(.Call(C_info, handle), simplifyVector = TRUE)
-  arrays <- if (isTRUE(info$finished)) read_points(handle)
-  structure(c(arrays, list(path = normalizePath(path), info = info)), class = "bigmap")
-}
-
-read_points <- function(handle) {
-  sapply(c("embedding", "clusters", "basins"), read_array, handle = handle, simplify = FALSE)
-}
-
 bigmap_open <- function(path) {
   path <- path_of(path)
-  with_handle(path, function(handle) as_map(handle, path))
+  with_handle(path, function(handle) {
+    tell_messages(handle)
+    as_map(handle, path)
+  })
 }
 
 change_map <- function(map, job, options, progress) {
@@ -64,14 +58,7 @@ bigmap_plot <- function(map, file, ..., kind = "map") write_file(map, "plot", ki
 
 bigmap_report <- function(map, file, ...) write_file(map, "report", NULL, file, list(...))
 
-bigmap_array <- function(map, name) {
-  stopifnot(is.character(name), length(name) == 1)
-  with_handle(path_of(map), function(handle) read_array(handle, name))
-}
-
-bigmap_options <- function() {
-  fields <- c("name", "type", "range", "default", "group", "jobs", "help")
-  table <- sapply(fields, function(field) .Call(C_option_field, field), simplify = FALSE)
-  table$name <- chartr("-", "_", table$name)
-  as.data.frame(table)
+bigmap_array <- function(map, array) {
+  stopifnot(is.character(array), length(array) == 1)
+  with_handle(path_of(map), function(handle) read_array(handle, array))
 }

@@ -1,4 +1,4 @@
-# Adds `x`, and `labels` and `init` if they are values; returns the options left to set.
+# Sets the options and adds `x`, with `labels` and `init` if they are values.
 add_input <- function(handle, x, options) {
   annotations <- list()
   if (inherits(x, "dist")) {
@@ -9,12 +9,18 @@ add_input <- function(handle, x, options) {
     mapped <- vapply(x, function(column) is.numeric(column) || is.logical(column), NA)
     annotations <- as.list(x[!mapped])
     x <- as.matrix(x[mapped])
+  } else if (length(dim(x)) > 2) {
+    x <- matrix(x, nrow(x), dimnames = list(rownames(x), NULL))
   }
   if (length(options[["labels"]]) > 1) {
-    annotations$labels <- as.character(options[["labels"]])
-    options$labels <- "labels"
+    annotations[["label"]] <- options[["labels"]]
+    options$labels <- "label"
   }
+  start <- if (!is.null(dim(options[["init"]]))) as.matrix(options[["init"]])
+  if (!is.null(start)) options$init <- NULL
 
+  # Options come first: `scratch` says where the rows are copied, and a wrong one spares the copy.
+  set_options(handle, options)
   if (is.character(x) && is.null(dim(x))) {
     for (path in x) .Call(C_add_file, handle, as_path(path))
   } else {
@@ -24,15 +30,12 @@ add_input <- function(handle, x, options) {
     .Call(C_set_ids, handle, rownames(x, do.NULL = FALSE, prefix = ""))
   }
   for (i in seq_along(annotations)) {
-    .Call(C_add_annotation, handle, names(annotations)[i], as.character(annotations[[i]]))
+    .Call(C_add_text_annotation, handle, names(annotations)[i], as.character(annotations[[i]]))
   }
-  if (!is.null(dim(options[["init"]]))) {
-    start <- as.matrix(options[["init"]])
+  if (!is.null(start)) {
     storage.mode(start) <- "double"
-    .Call(C_set_start, handle, start)
-    options$init <- NULL
+    .Call(C_set_init, handle, start)
   }
-  options
 }
 
 add_dense <- function(handle, x) {

@@ -27,25 +27,14 @@ plot.bigmap <- function(x, ..., col = NULL, pch = if (x$info$rows > 10000) "." e
   invisible(x)
 }
 
-as_points <- function(handle) {
-  arrays <- read_points(handle)
-  points <- data.frame(id = read_array(handle, "ids"), arrays$embedding,
-                       cluster = arrays$clusters, basin = arrays$basins)
-  for (name in read_array(handle, "annotation_names")) {
-    values <- read_array(handle, paste0("annotations/", name))
-    if (is.character(values)) values[!nzchar(values)] <- NA
-    points[[if (name %in% names(points)) paste0(name, "_input") else name]] <- values
-  }
-  points
-}
-
 as.data.frame.bigmap <- function(x, ...) with_handle(x$path, as_points)
 
 predict.bigmap <- function(object, newdata, ..., progress = FALSE) {
   if (missing(newdata)) return(as.data.frame(object))
   with_handle(object$path, function(reference) {
     with_handle(NULL, create = TRUE, function(handle) {
-      run_job(handle, "transform", add_input(handle, newdata, list(...)), progress, reference)
+      add_input(handle, newdata, list(...))
+      run_job(handle, "transform", list(), progress, reference)
       as_points(handle)
     })
   })

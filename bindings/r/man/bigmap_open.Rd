@@ -17,7 +17,7 @@ bigmap_open(path)
 bigmap_resume(map, ..., progress = interactive())
 bigmap_cluster(map, ..., progress = interactive())
 bigmap_assess(map, ..., progress = interactive())
-bigmap_array(map, name)
+bigmap_array(map, array)
 bigmap_export(map, file, ..., array = "points")
 bigmap_plot(map, file, ..., kind = "map")
 bigmap_report(map, file, ...)
@@ -27,7 +27,7 @@ bigmap_report(map, file, ...)
   \item{map}{a \code{bigmap} object, or a map's file.}
   \item{\dots}{options that \code{\link{bigmap_options}} lists for the job.}
   \item{progress}{whether to show a progress bar and notes.}
-  \item{name, array}{an array, such as \code{"density"}, \code{"trace"} or \code{"merges"}.}
+  \item{array}{an array, such as \code{"density"}, \code{"trace"} or \code{"merges"}.}
   \item{file}{the file to write; its extension chooses the format.}
   \item{kind}{the picture, such as \code{"map"}, \code{"density"} or \code{"profile"}.}
 }

@@ -3,6 +3,7 @@
 #include <R_ext/Rdynload.h>
 #include <Rinternals.h>
 #include <bigmap.h>
+#include <langinfo.h>
 #include <limits.h>
 #include <string.h>
 
@@ -13,7 +14,10 @@ static SEXP r_string(const char* text) { return Rf_ScalarString(Rf_mkCharCE(text
 
 static const char* c_string(SEXP strings, R_xlen_t index) {
   if (index >= Rf_xlength(strings) || STRING_ELT(strings, index) == NA_STRING) return NULL;
-  return Rf_translateCharUTF8(STRING_ELT(strings, index));
+  SEXP text = STRING_ELT(strings, index);
+  /* From the C locale, as in most containers, R would translate the byte 0xC3 to "<c3>". */
+  const int is_c_locale = !strcmp(nl_langinfo(CODESET), "ANSI_X3.4-1968");
+  return is_c_locale && Rf_getCharCE(text) == CE_NATIVE ? CHAR(text) : Rf_translateCharUTF8(text);
 }
 
 static const char** c_strings(SEXP strings) {
@@ -98,18 +102,15 @@ static SEXP set_ids(SEXP handle, SEXP ids) {
   return check(bigmap_set_ids(map_of(handle), c_strings(ids), Rf_xlength(ids)));
 }
 
-static SEXP add_annotation(SEXP handle, SEXP name, SEXP values) {
-  bigmap_map* map = map_of(handle);
-  const int64_t count = Rf_xlength(values);
-  return check(Rf_isReal(values)
-                   ? bigmap_add_number_annotation(map, c_string(name, 0), REAL_RO(values), count)
-                   : bigmap_add_text_annotation(map, c_string(name, 0), c_strings(values), count));
+static SEXP add_text_annotation(SEXP handle, SEXP name, SEXP values) {
+  return check(bigmap_add_text_annotation(map_of(handle), c_string(name, 0), c_strings(values),
+                                          Rf_xlength(values)));
 }
 
-static SEXP set_start(SEXP handle, SEXP matrix) {
+static SEXP set_init(SEXP handle, SEXP matrix) {
   const int64_t rows = Rf_nrows(matrix), size = sizeof(double);
-  return check(bigmap_set_start(map_of(handle), REAL_RO(matrix), BIGMAP_FLOAT64, rows,
-                                Rf_ncols(matrix), size, rows * size));
+  return check(bigmap_set_init(map_of(handle), REAL_RO(matrix), BIGMAP_FLOAT64, rows,
+                               Rf_ncols(matrix), size, rows * size));
 }
 
 /* `subject` is the reference of a transform, the array of an export or the kind of a plot. */
@@ -189,8 +190,8 @@ static SEXP info(SEXP handle) { return strings_from(bigmap_info, map_of(handle),
 
 static SEXP result(SEXP handle) { return strings_from(bigmap_result, map_of(handle), NULL); }
 
-static SEXP read_header(SEXP handle, SEXP array) {
-  return strings_from(bigmap_read_header, map_of(handle), c_string(array, 0));
+static SEXP read_column_names(SEXP handle, SEXP array) {
+  return strings_from(bigmap_read_column_names, map_of(handle), c_string(array, 0));
 }
 
 static bigmap_status read_all_text(bigmap_map* map, const char* array, char* buffer,
@@ -231,8 +232,8 @@ void R_init_bigmap(DllInfo* library) {
                                              ROUTINE(add_sparse_rows, 5),
                                              ROUTINE(set_column_names, 2),
                                              ROUTINE(set_ids, 2),
-                                             ROUTINE(add_annotation, 3),
-                                             ROUTINE(set_start, 2),
+                                             ROUTINE(add_text_annotation, 3),
+                                             ROUTINE(set_init, 2),
                                              ROUTINE(start, 4),
                                              ROUTINE(advance, 2),
                                              ROUTINE(stop_job, 1),
@@ -240,7 +241,7 @@ void R_init_bigmap(DllInfo* library) {
                                              ROUTINE(message_at, 2),
                                              ROUTINE(info, 1),
                                              ROUTINE(result, 1),
-                                             ROUTINE(read_header, 2),
+                                             ROUTINE(read_column_names, 2),
                                              ROUTINE(read_array, 2),
                                              {NULL, NULL, 0}};
   R_registerRoutines(library, NULL, routines, NULL, NULL);

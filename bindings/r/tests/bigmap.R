@@ -26,7 +26,7 @@ test("a data frame's text columns and row names are kept", {
 
 test("labels and a start may be values", {
   given <- quick(x, labels = groups, init = x[, 1:2])
-  stopifnot(bigmap_array(given, "annotations/labels") == groups,
+  stopifnot(bigmap_array(given, "annotations/label") == groups,
             !identical(given$embedding, quick(x)$embedding))
 })
 
@@ -40,6 +40,35 @@ test("a file, integers, a sparse matrix and distances are read to their values",
     counts <- pmax(whole, 0)
     stopifnot(bigmap_array(quick(Matrix::Matrix(counts, sparse = TRUE)), "data") == counts)
   }
+})
+
+test("an array's further axes are flattened", {
+  stopifnot(all.equal(bigmap_array(quick(array(x, c(240, 2, 2))), "data"), x,
+                      check.attributes = FALSE))
+})
+
+test("names choose the columns of cofactors, and mean nothing on other options", {
+  stored <- function(...) quick(x, ...)$info$options
+  stopifnot(stored(arcsinh = c(b = 5))$arcsinh == "b=5",
+            stored(arcsinh = c(5, b = 150))$arcsinh == "5,b=150",
+            quick(x, columns = c(first = "a", last = "d"))$info$columns == 2)
+})
+
+test("paths and ids keep their bytes in the C locale", {
+  locale <- Sys.getlocale("LC_CTYPE")
+  Sys.setlocale("LC_CTYPE", "C")
+  name <- rawToChar(charToRaw("\u00e9"))
+  path <- tempfile(name)
+  named <- quick(`rownames<-`(x, paste0(name, 1:240)), path = path)
+  stopifnot(file.exists(path), bigmap_array(named, "ids")[1] == "\u00e91")
+  invisible(Sys.setlocale("LC_CTYPE", locale))
+})
+
+test("a damaged header is a warning on opening", {
+  bytes <- readBin(map$path, "raw", file.size(map$path))
+  bytes[21] <- !bytes[21]
+  writeBin(bytes, path <- tempfile())
+  stopifnot(grepl("header", tryCatch(bigmap_open(path), warning = conditionMessage)))
 })
 
 test("failures are classed errors with the library's message", {
@@ -56,7 +85,8 @@ test("new rows land in the clusters of their groups", {
 })
 
 test("a stored map opens, clusters again and is assessed", {
-  stopifnot(identical(bigmap_open(map$path), map), length(bigmap_assess(map, workers = 1)) > 0)
+  stopifnot(identical(bigmap_open(map$path), map),
+            bigmap_assess(map, workers = 1)$correlation > 0.5)
   stopifnot(setequal(bigmap_cluster(quick(x), clusters = 2, workers = 1)$clusters, 0:1))
 })
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "cluster/merge_table.hpp"
+#include "core/text.hpp"
 #include "pictures/axes.hpp"
 #include "pictures/colouring.hpp"
 #include "pictures/kinds/kinds.hpp"
@@ -145,9 +146,9 @@ void draw_merges(Run& run, Canvas& canvas) {
   const std::size_t clusters = run.catalogue().count("clusters");
   const double cut = axes.at(0, std::max(0.92, static_cast<double>(clusters) - 0.5)).y;
   canvas.line({0, cut}, {canvas.extent().right(), cut}, {.dashed = true});
-  canvas.notes.push_back(
-      fmt::format("The order is by {}. The dashed line cuts the tree into {} cluster{}.",
-                  rule == "none" ? "saddle" : rule, clusters, clusters == 1 ? "" : "s"));
+  canvas.notes.push_back(fmt::format("The order is by {}. The dashed line cuts the tree into {}.",
+                                     rule == "none" ? "saddle" : rule,
+                                     counted(clusters, "cluster")));
 }
 
 }  // namespace bigmap::pictures

@@ -4,7 +4,7 @@
 
 namespace bigmap {
 
-// The stages of jobs that write a map, in the order of a run. plan.cpp says which apply when.
+// The stages of jobs that write a map, in the order of a run. plan/plan.cpp says which apply when.
 
 void check_reference(Run& run);
 void import_table(Run& run);
@@ -15,6 +15,7 @@ void prepare(Run& run);
 void choose_start(Run& run);
 void take_input_as_map(Run& run);
 void fit_precisions(Run& run);
+void sketch_layout(Run& run);
 void lay_out(Run& run);
 void select_layer(Run& run);
 void find_neighbours(Run& run);

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "import/roster.hpp"
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// The positions that --init FILE or the host gave.
+struct Start {
+  std::string name;
+  std::size_t dimensions;
+  Spool positions;
+};
+std::optional<Start> read_start(Run& run, const std::string& scratch);
+void store_start(Store& store, const Start& start, const Roster& roster);
+
+}  // namespace bigmap

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "run/run.hpp"
+
+namespace bigmap {
+
+// `survey_columns` and `prepare` for a graph, whose distances are its shortest paths.
+
+void survey_graph(Run& run);
+void prepare_graph(Run& run);
+
+}  // namespace bigmap
