@@ -57,7 +57,7 @@ std::size_t PlacesBelow(std::span<const float> values, float bound, std::int32_t
   Integers place = Iota(di, 0);
   for (std::size_t at = 0; at < values.size(); at += width, place = place + Set(di, width)) {
     const auto below = RebindMask(di, load(&values[at]) < all(bound));
-    StoreU(Compress(place, below), di, places + count);
+    StoreU(compress(place, below), di, places + count);
     count += CountTrue(di, below);
   }
   return count;

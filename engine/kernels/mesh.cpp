@@ -94,7 +94,7 @@ void scatter(const Mesh& mesh, const Frame& frame, std::size_t top, std::size_t 
     const Floats x = load(&positions(0, i));
     const auto inside = And(And(x > low, x < high), FirstN(df, std::min(width, last - i)));
     BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
-      store(Compress(load(&positions(a, i)), inside), &waiting.position[a][waiting.count]);
+      store(compress(load(&positions(a, i)), inside), &waiting.position[a][waiting.count]);
     }
     waiting.count += CountTrue(df, inside);
     if (waiting.count < waiting.room && i + width < last) continue;

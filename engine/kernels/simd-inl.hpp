@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace bigmap::HWY_NAMESPACE {
 
@@ -26,6 +28,30 @@ HWY_INLINE void store(Floats values, float* to) { hn::StoreU(values, df, to); }
 HWY_INLINE float sum(Floats values) { return hn::GetLane(hn::SumOfLanes(df, values)); }
 HWY_INLINE float least(Floats values) { return hn::GetLane(hn::MinOfLanes(df, values)); }
 HWY_INLINE float greatest(Floats values) { return hn::GetLane(hn::MaxOfLanes(df, values)); }
+
+/// Moves the chosen lanes to the front.
+template <class Vector, class Mask>
+HWY_INLINE Vector compress(Vector values, Mask chosen) {
+#if HWY_TARGET == HWY_AVX2
+  // Highway 1.0's own copies its table to the stack at every call.
+  static constexpr auto orders = [] {
+    std::array<std::uint32_t, 256> table{};
+    for (std::uint32_t bits = 0; bits < table.size(); ++bits) {
+      for (std::uint32_t lane = width; lane-- > 0;) {
+        if (bits >> lane & 1) table[bits] = table[bits] << 4 | lane;
+      }
+    }
+    return table;
+  }();
+  constexpr hn::DFromV<Vector> d;
+  std::uint8_t bits[8];
+  hn::StoreMaskBits(d, chosen, bits);
+  const auto order = hn::Set(du, orders[bits[0]]) >> hn::ShiftLeft<2>(hn::Iota(du, 0));
+  return hn::TableLookupLanes(values, hn::IndicesFromVec(d, hn::And(order, hn::Set(du, 7))));
+#else
+  return hn::Compress(values, chosen);
+#endif
+}
 
 }  // namespace bigmap::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
