@@ -68,6 +68,13 @@ def test_a_map_is_replaced_only_with_force(bigmap):
     assert path.read_bytes() == before
 
 
+def test_force_never_replaces_the_input(bigmap):
+    table = bigmap.folder / bigmap.saved(mixture(60, columns=2)[0])
+    before = table.read_bytes()
+    assert "is the input" in bigmap("run", table.name, "-o", table, "--force", status=2).stderr
+    assert table.read_bytes() == before
+
+
 def test_the_commands_that_a_run_suggests_work_as_printed(bigmap):
     np.save(bigmap.folder / "rows.npy", mixture(200, columns=2)[0])
     done = bigmap("run", "rows.npy", "-o", "it's a.bigmap", "--method", "none", "--grid", 32)

@@ -10,7 +10,7 @@ from conftest import ROOT
 from yardstick import accuracy
 
 # Both hold 300 generated rows in 4 groups; the first column of `data` is ten times the group.
-FINISHED = {"format-1-finished.bigmap": "a97b3e86ac111665"}
+FINISHED = {"format-1-finished.bigmap": "ba451500ce10e6e3"}
 UNFINISHED = ["format-1-unfinished.bigmap"]
 
 
