@@ -121,6 +121,15 @@ def test_a_doubtful_table_is_refused_with_the_place_and_the_cause(bigmap, conten
     assert says(bigmap.refused(write(bigmap, content)), *parts)
 
 
+@pytest.mark.parametrize(
+    ("last", "warns"), [("932", True), ("0", False), ("932.000", False), ("0.932", False)]
+)
+def test_points_that_may_group_thousands_get_a_warning(bigmap, last, warns):
+    table = Imported(bigmap, write(bigmap, f"a;b\n1.823;1\n3.420;2\n2.063;3\n{last};4\n"))
+    assert table.data[:, 0].tolist() == [1.823, 3.42, 2.063, float(last)]
+    assert says(table.said, '"1.823"', "thousands") == warns
+
+
 def test_a_word_far_down_a_numeric_column_is_refused(bigmap):
     text = "a,b\n" + "1.25,2.5\n" * 50_000 + "3,oops\n"
     assert says(bigmap.refused(write(bigmap, text)), "line 50002", 'column "b"', "oops")

@@ -33,6 +33,12 @@ class Delimited : public Source {
       notes.push_back(fmt::format("Passed over the title of {}: its rows start after line {}.",
                                   name, heading.line));
     }
+    if (!notation_.suspect().empty()) {
+      warnings.push_back(fmt::format(
+          "The point in {} was read as a decimal mark. If it groups thousands, save {} without "
+          "thousands separators.",
+          in_quotes(notation_.suspect()), name));
+    }
     assign_roles(heading, is_whole, reading);
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "core/text.hpp"
 #include "formats/encoding.hpp"
@@ -60,6 +61,22 @@ void ungroup(std::string& text, char mark) {
 bool is_missing_number(std::string_view field) {
   return is_missing_text(field) || field == "?" || field == "." ||
          (field.size() <= 8 && is_one_of(field, "na nan null none"));
+}
+
+/// The first number with a point in a column that also has numbers without one.
+std::string point_among_whole_numbers(std::span<const Line> lines) {
+  std::vector<std::array<std::string_view, 2>> firsts;  // Of each column: without, and with.
+  for (const Line& line : lines) {
+    firsts.resize(std::max(firsts.size(), line.fields.size()));
+    for (std::size_t c = 0; c < line.fields.size(); ++c) {
+      const std::string& field = line.fields[c];
+      if (!parse_number(field) || !is_digit(field.back()) || field == "0") continue;
+      std::string_view& first = firsts[c][field.find('.') != field.npos];
+      if (first.empty()) first = field;
+      if (!firsts[c][0].empty() && !firsts[c][1].empty()) return std::string(firsts[c][1]);
+    }
+  }
+  return {};
 }
 
 }  // namespace
@@ -151,6 +168,7 @@ Notation::Notation(std::span<const Line> lines) {
   mark_ = comma ? ',' : '.';
   is_settled_ = comma || has_points || votes[0] > 0;
   groups_ = grouped[comma];
+  if (has_points && votes[0] + votes[1] == 0) suspect_ = point_among_whole_numbers(lines);
 }
 
 std::optional<double> Notation::read(std::string_view field) {

@@ -39,11 +39,14 @@ class Notation {
   std::optional<double> read(std::string_view field);
   /// Why `read` gave nothing, and the way out if the field is a number of some kind.
   std::string objection(std::string_view field) const;
+  /// A number such as 1.234, if the lines suggest that its point groups thousands; else empty.
+  const std::string& suspect() const { return suspect_; }
 
  private:
   char mark_ = '.';
   bool is_settled_ = false;  // Some number has shown the mark.
   bool groups_ = false;      // Some number has shown that the other sign groups thousands.
+  std::string suspect_;
 };
 
 }  // namespace bigmap
