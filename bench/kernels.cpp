@@ -19,8 +19,8 @@ void count(benchmark::State& state, const char* name, std::size_t each) {
 }
 
 /// Independent chains of multiply-adds: the most that this core can do.
-[[gnu::target_clones("avx512f", "fma", "default")]] float multiply_add(int rounds) {
-  using Vector [[gnu::vector_size(64)]] = float;
+template <class Vector>
+[[gnu::always_inline]] inline float multiply_add(int rounds) {
   Vector chains[12] = {};
   for (int k = 0; k < 12; ++k) chains[k] += static_cast<float>(k);
   for (int round = 0; round < rounds; ++round) {
@@ -31,13 +31,22 @@ void count(benchmark::State& state, const char* name, std::size_t each) {
   return chains[0][0];
 }
 
+using Floats16 [[gnu::vector_size(64)]] = float;
+using Floats8 [[gnu::vector_size(32)]] = float;
+[[gnu::target("avx512f")]] float multiply_add_16(int rounds) {
+  return multiply_add<Floats16>(rounds);
+}
+[[gnu::target("fma")]] float multiply_add_8(int rounds) { return multiply_add<Floats8>(rounds); }
+
 void peak(benchmark::State& state) {
+  if (!__builtin_cpu_supports("fma")) return state.SkipWithError("no multiply-add instruction");
+  const bool is_wide = __builtin_cpu_supports("avx512f");
   int rounds = 10000;
   for (auto _ : state) {
     benchmark::DoNotOptimize(rounds);
-    benchmark::DoNotOptimize(multiply_add(rounds));
+    benchmark::DoNotOptimize(is_wide ? multiply_add_16(rounds) : multiply_add_8(rounds));
   }
-  count(state, "flops", std::size_t{10000} * 12 * 16 * 2);
+  count(state, "flops", std::size_t{10000} * 12 * (is_wide ? 16 : 8) * 2);
 }
 BENCHMARK(peak);
 
