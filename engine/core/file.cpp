@@ -170,6 +170,10 @@ void File::write(std::uint64_t offset, std::string_view bytes) const {
   }
 }
 
+void File::start_sync() const {
+  if (status_of(*this).st_nlink > 0) sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 void File::sync() const {
   // A file without a name cannot outlive a power cut, and `publish` syncs before it gives one.
   if (status_of(*this).st_nlink == 0) return;

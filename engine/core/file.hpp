@@ -49,6 +49,9 @@ class File {
   std::size_t read(std::uint64_t offset, std::span<char> bytes) const;
   void write(std::uint64_t offset, std::string_view bytes) const;
   void sync() const;
+  /// Has the disk start on what was written. Only a later `sync` makes it durable, or tells a
+  /// failure.
+  void start_sync() const;
   void truncate(std::uint64_t size) const;
   /// Claims disk blocks, so that a full disk is an error here and not a signal in a mapping.
   void reserve(Extent extent) const;

@@ -110,6 +110,13 @@ void Store::wait() {
   if (pending_.valid()) pending_.get();
 }
 
+void Store::write_behind() {
+  const auto is_busy =
+      writing_behind_.valid() &&
+      writing_behind_.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
+  if (!is_busy) writing_behind_ = std::async(std::launch::async, [this] { file_.start_sync(); });
+}
+
 void Store::commit_to_both() {
   commit();
   wait();

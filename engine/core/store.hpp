@@ -33,6 +33,9 @@ class Store {
   /// Makes the catalogue durable in the background; `wait` or the next commit reports a failure.
   void commit();
   void wait();
+  /// Sends the sections to the disk in the background, which leaves the next commit less to wait
+  /// for.
+  void write_behind();
   /// Commits, moves late sections into free space, fills both headers and trims the file.
   void finish();
 
@@ -51,6 +54,7 @@ class Store {
   Commit last_;
   std::vector<Extent> before_last_;  // What the other header may still point at.
   std::future<void> pending_;
+  std::future<void> writing_behind_;
 };
 
 /// Streams a section of unknown length onto the end of the file. Nothing else may be added to the

@@ -162,6 +162,7 @@ void Run::end_stage() {
   if (!kept_.empty()) lead([&](Store& store) { save_kept(store); });
   kept_.clear();
   std::erase_if(unchecked_, [&](const auto& name) { return !catalogue_.sections.contains(name); });
+  if (store_) store_->write_behind();
 }
 
 void Run::accept() {
