@@ -2,17 +2,19 @@
 
 python bench/paper.py [mesh] [gmm7] [gmm5] [mnist] [epochs] [large-epoch]
 
-With no name it runs them all, which takes about 40 minutes on two cores.
+With no name it runs them all, which takes about 20 minutes on two cores.
 """
 
 import json
+import math
 import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import datasets
 import product
@@ -28,21 +30,22 @@ def ptsne(name: str, table: Path, **options: object) -> Path:
     return path
 
 
-def draw(path: Path, kind: str, *options: str) -> Image.Image:
+def draw(path: Path, kind: str, *options: str) -> np.ndarray:
     picture = path.with_suffix(f".{kind}.png")
     subprocess.run(
         [product.BIGMAP, "plot", path, kind, "-o", picture, "--quiet", *options], check=True
     )
-    with Image.open(picture) as image:
-        return image.convert("RGB")
+    return imread(picture)
 
 
-def save_grid(name: str, panels: list[Image.Image], columns: int) -> None:
-    width, height = (max(sides) for sides in zip(*(panel.size for panel in panels), strict=True))
-    sheet = Image.new("RGB", (columns * width, -(-len(panels) // columns) * height), "white")
-    for index, panel in enumerate(panels):
-        sheet.paste(panel, (index % columns * width, index // columns * height))
-    sheet.save(FOLDER / f"{name}.png")
+def save_grid(name: str, panels: dict[str, np.ndarray], columns: int) -> None:
+    rows = math.ceil(len(panels) / columns)
+    sheet = Figure((5 * columns, 4.5 * rows), dpi=200, layout="constrained")
+    for place, (title, picture) in enumerate(panels.items(), 1):
+        axes = sheet.add_subplot(rows, columns, place, title=title)
+        axes.imshow(picture)
+        axes.set_axis_off()
+    sheet.savefig(FOLDER / f"{name}.png")
 
 
 def cost_and_size(path: Path) -> tuple[str, str]:
@@ -69,16 +72,15 @@ AGREEMENT = ("Basins", "Accuracy", "Purity", "Adjusted Rand")
 
 def mesh() -> None:
     table_head("Layers", "Perplexity", "Cost", "Size")
-    graph, paths = datasets.DATA / "graphs/dwt_1005.mtx", []
+    graph, paths = datasets.DATA / "graphs/dwt_1005.mtx", {}
     for layers in (2, 4, 8):
         for perplexity in (50, 200, 800):
             settings = {"chunks": 10, "layers": layers, "perplexity": perplexity, "rounds": 4}
-            paths.append(
-                ptsne(f"mesh-{layers}-{perplexity}", graph, input_kind="graph", **settings)
-            )
-            table_row(layers, perplexity, *cost_and_size(paths[-1]))
+            path = ptsne(f"mesh-{layers}-{perplexity}", graph, input_kind="graph", **settings)
+            paths[f"{layers} layers, perplexity {perplexity}"] = path
+            table_row(layers, perplexity, *cost_and_size(path))
     for kind in ("map", "trace"):
-        save_grid(f"mesh-{kind}s", [draw(path, kind) for path in paths], 3)
+        save_grid(f"mesh-{kind}s", {title: draw(path, kind) for title, path in paths.items()}, 3)
 
 
 def mixture(name: str, **options: int) -> None:
@@ -91,7 +93,8 @@ def mixture(name: str, **options: int) -> None:
         "Data", "Layout, s", "Cost", "Size", *AGREEMENT, "Kernel σ: least, quartiles, greatest"
     )
     table_row(name, layout_seconds(path), *cost_and_size(path), *agreement(path), quartiles)
-    save_grid(name, [draw(path, "map", "--color", "label"), draw(path, "density")], 2)
+    panels = {"Components": draw(path, "map", "--color", "label"), "Basins": draw(path, "density")}
+    save_grid(name, panels, 2)
 
 
 def mnist() -> None:
@@ -106,34 +109,44 @@ def mnist() -> None:
         **settings,
     )
     table_head("Round", "Layout, s", "Cost", "Size", *AGREEMENT)
-    panels = []
+    panels = {}
     for count in range(1, 5):
         if count > 1:
             subprocess.run([product.BIGMAP, "resume", path, "--rounds", "1", "--quiet"], check=True)
         table_row(count, layout_seconds(path), *cost_and_size(path), *agreement(path))
-        panels.append(draw(path, "map", "--color", "label"))
-    save_grid("mnist", [*panels, draw(path, "trace"), draw(path, "density")], 2)
+        panels[f"Round {count}"] = draw(path, "map", "--color", "label")
+    save_grid("mnist", panels | {"Trace": draw(path, "trace"), "Basins": draw(path, "density")}, 2)
 
 
-def time_epochs(name: str, settings: list[tuple[int, int]]) -> None:
+def time_epochs(name: str, settings: list[tuple[int, int]]) -> dict[float, float]:
+    """The seconds of one epoch, by z."""
     table_head("Rows", "Chunks", "Layers", "z", "Seconds an epoch")
+    seconds = {}
     for chunks, layers in settings:
         about = product.info(
             ptsne("epoch", datasets.table(name), chunks=chunks, layers=layers, epochs=1)
         )
-        rows = about["rows"]
-        table_row(
-            f"{rows:,}", chunks, layers, f"{rows * layers / chunks:,.0f}", about["stages"]["layout"]
-        )
+        z = about["rows"] * layers / chunks
+        seconds[z] = about["stages"]["layout"]
+        table_row(f"{about['rows']:,}", chunks, layers, f"{z:,.0f}", f"{seconds[z]:.2f}")
+    return seconds
 
 
-EXPERIMENTS: dict[str, Callable[[], None]] = {
+def epochs() -> None:
+    seconds = time_epochs("gmm7", [(chunks, 2) for chunks in (256, 128, 64, 32)])
+    chart = Figure((5, 4), dpi=200, layout="constrained")
+    axes = chart.add_subplot(title="GMM7, 2 layers", xlabel="z", ylabel="seconds an epoch")
+    axes.plot(list(seconds), list(seconds.values()), "o-")
+    chart.savefig(FOLDER / "epochs.png")
+
+
+EXPERIMENTS: dict[str, Callable[[], object]] = {
     "mesh": mesh,
     "gmm7": lambda: mixture("gmm7", chunks=64),
     # The paper only times epochs of this one, so a small part of a round will do.
     "gmm5": lambda: mixture("gmm5", chunks=400, epochs=20),
     "mnist": mnist,
-    "epochs": lambda: time_epochs("gmm7", [(chunks, 2) for chunks in (256, 128, 64, 32)]),
+    "epochs": epochs,
     "large-epoch": lambda: time_epochs("gmm5-300k", [(180, 3)]),
 }
 
