@@ -60,25 +60,41 @@ std::shared_ptr<Control> Control::attach(const File& area) {
 
 void Control::open() {
   next_task_.store(0, std::memory_order_relaxed);
+  tasks_done_.store(0, std::memory_order_relaxed);
   arrived_.store(0, std::memory_order_relaxed);
   ++generation_;
+  wake_workers();
+}
+
+void Control::wake_workers() {
   for (std::size_t worker = 0; worker < workers_; ++worker) {
     if (seat(worker).asleep && seat(worker).asleep.exchange(false)) seat(worker).wake.post();
   }
 }
 
-void Control::sleep_through(std::size_t worker, std::uint32_t generation) {
-  while (generation_ == generation) {
+template <class Done>
+void Control::sleep_until(std::size_t worker, Done done) {
+  while (!done()) {
     seat(worker).asleep = true;
-    if (generation_ == generation) interruptibly([&] { seat(worker).wake.wait(); });
+    if (!done()) interruptibly([&] { seat(worker).wake.wait(); });
   }
+}
+
+template <class Done>
+void Control::wait_until(std::size_t worker, Done done) {
+  if (may_spin_) spin_until(done);
+  sleep_until(worker, done);
 }
 
 void Control::barrier(std::size_t worker) {
   const std::uint32_t generation = generation_;
   if (++arrived_ == workers_) return open();
-  if (may_spin_) spin_until([&] { return generation_ != generation; });
-  sleep_through(worker, generation);
+  wait_until(worker, [&] { return generation_ != generation; });
+}
+
+void Control::end_phase(std::size_t worker, std::size_t done, std::size_t tasks) {
+  if (done > 0 && (tasks_done_ += done) == tasks) return wake_workers();
+  wait_until(worker, [&] { return tasks_done_ == tasks; });
 }
 
 Order Control::end_epoch(std::size_t worker) {
@@ -87,7 +103,7 @@ Order Control::end_epoch(std::size_t worker) {
     epoch_ended_ = true;
     wake_master();
   }
-  sleep_through(worker, generation);  // The master needs a processor.
+  sleep_until(worker, [&] { return generation_ != generation; });  // The master needs a processor.
   return order_;
 }
 

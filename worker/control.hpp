@@ -28,6 +28,9 @@ class Control {
   void barrier(std::size_t worker);
   /// The next task of the phase that the last barrier opened.
   std::size_t claim() { return next_task_.fetch_add(1, std::memory_order_relaxed); }
+  /// Adds a worker's `done` tasks to that phase's, and waits until it has all `tasks`. Unlike a
+  /// barrier, this does not wait for a worker that took none.
+  void end_phase(std::size_t worker, std::size_t done, std::size_t tasks);
   /// Waits until all workers have come and the master has released them.
   Order end_epoch(std::size_t worker);
   void wake_master() { master_.post(); }
@@ -55,7 +58,11 @@ class Control {
   static std::uint64_t end_for(std::size_t workers);
   Seat& seat(std::size_t worker) { return reinterpret_cast<Seat*>(this + 1)[worker]; }
   void open();
-  void sleep_through(std::size_t worker, std::uint32_t generation);
+  void wake_workers();
+  template <class Done>
+  void sleep_until(std::size_t worker, Done done);
+  template <class Done>
+  void wait_until(std::size_t worker, Done done);
 
   std::size_t workers_;
   bool may_spin_;
@@ -63,6 +70,7 @@ class Control {
   Semaphore master_{0};
   std::atomic<bool> epoch_ended_ = false;
   alignas(64) std::atomic<std::size_t> next_task_ = 0;
+  alignas(64) std::atomic<std::size_t> tasks_done_ = 0;
   alignas(64) std::atomic<std::size_t> arrived_ = 0;
   alignas(64) std::atomic<std::uint32_t> generation_ = 0;
 };

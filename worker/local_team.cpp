@@ -25,17 +25,21 @@ void LocalTeam::barrier() {
   }
 }
 
-// The first barrier lets slower workers finish reading what these tasks will overwrite.
+// The barrier lets slower workers finish reading what these tasks will overwrite.
 void LocalTeam::phase(std::size_t tasks, Writes, const std::function<void(std::size_t)>& task) {
   barrier();
-  for (std::size_t index = control_->claim(); index < tasks; index = control_->claim()) task(index);
-  barrier();
+  std::size_t done = 0;
+  for (std::size_t index = control_->claim(); index < tasks; index = control_->claim()) {
+    task(index);
+    ++done;
+  }
+  control_->end_phase(index_, done, tasks);
 }
 
 void LocalTeam::once(const std::function<void()>& body) {
   barrier();
   if (index_ == 0) body();
-  barrier();
+  control_->end_phase(index_, index_ == 0 ? 1 : 0, 1);
 }
 
 void LocalTeam::broadcast(std::string& bytes) {
