@@ -118,6 +118,13 @@ def test_no_class_is_hidden_by_the_order_of_the_rows(bigmap, rows):
     assert 0.8 < len(where(inside, BLUE)) / len(where(inside, ORANGE)) < 1.25
 
 
+def test_a_number_does_not_hide_its_small_cluster(bigmap):
+    random = np.random.default_rng(0)
+    points = np.r_[random.normal(size=(600, 2)), random.normal((8, 0), 0.01, (60, 2))]
+    picture = panel(pixels(bigmap, ready_map(bigmap, points, "--clusters", 2), "map"))
+    assert min(len(where(picture, colour)) for colour in (BLUE, ORANGE)) > 20
+
+
 @pytest.mark.slow
 def test_rows_with_no_value_are_grey_and_counted(bigmap, blobs):
     inside = panel(pixels(bigmap, blobs, "map", "--color", "partly"))

@@ -11,7 +11,11 @@ struct Anchor {
   std::size_t group = 0;
   std::size_t shown = 0;  // Of its rows.
   Point middle, peak;
+  double scatter = 0;  // The sum of squared distances from the middle.
   double distance = HUGE_VAL;
+
+  /// That of an evenly filled disk with the same scatter.
+  double radius() const { return std::sqrt(2 * scatter / static_cast<double>(shown)); }
 };
 
 std::vector<Anchor> anchors_of(Run& run, const Panel& panel, const View& view,
@@ -23,6 +27,8 @@ std::vector<Anchor> anchors_of(Run& run, const Panel& panel, const View& view,
     const Point point = panel.place(view.position(row));
     const double share = 1.0 / static_cast<double>(++anchor.shown);
     anchor.group = groups.codes(row);
+    const double dx = point.x - anchor.middle.x, dy = point.y - anchor.middle.y;
+    anchor.scatter += (1 - share) * (dx * dx + dy * dy);
     anchor.middle = {std::lerp(anchor.middle.x, point.x, share),
                      std::lerp(anchor.middle.y, point.y, share)};
   }
@@ -71,7 +77,10 @@ void draw_numbers(Run& run, Canvas& canvas, const Panel& panel, const View& view
     const std::string& number = groups.classes[anchor.group].name;
     const double width = std::max(text_width(number, style) + 3.5, style.size + 2);
     const double height = style.size + 2;
-    const Box wanted{anchor.peak.x - width / 2, anchor.peak.y - lift - height / 2, width, height};
+    // A number stands above a group that it would hide.
+    const double radius = anchor.radius();
+    const double rise = radius < height ? std::max(lift, radius + height / 2 + 1) : lift;
+    const Box wanted{anchor.peak.x - width / 2, anchor.peak.y - rise - height / 2, width, height};
     if (const auto box = free_place(wanted, panel.box, taken)) {
       taken.push_back(*box);
       const Point centre = box->centre();
