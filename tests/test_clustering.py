@@ -188,7 +188,8 @@ def test_links_merges_the_best_joined_pair_first(bigmap, far_pairs):
         np.add.at(links, (clusters[ends[0]], clusters[ends[1]]), 1)
         rows, growth = (np.bincount(clusters, by, len(links)) for by in (None, exponents))
         with np.errstate(all="ignore"):
-            severed = (links / links.sum(0) + links / links.sum(0)[:, None]) / 2
+            shares = links / np.clip(2 * links.diagonal(), links, links.sum(0))
+            severed = (shares + shares.T) / 2
             exponent = np.add.outer(growth, growth) / np.add.outer(rows, rows)
             width = (4 * 2 / np.add.outer(1 / rows, 1 / rows) / 30) ** exponent
         scores = np.nan_to_num(severed * width * twin.saddle_ratios())
@@ -207,6 +208,14 @@ def test_links_merges_the_best_joined_pair_first(bigmap, far_pairs):
 def test_one_gaussian_cloud_is_one_cluster(bigmap, rows, columns):
     found = bigmap.info(bigmap.run(np.random.default_rng(0).normal(size=(rows, columns))))
     assert found["basins"] > found["clusters"] == 1
+
+
+@SLOW
+def test_narrow_kernels_find_a_rare_group_and_leave_a_large_one_whole(bigmap):
+    rows = np.random.default_rng(0).normal(size=(20_025, 15))
+    rare = np.arange(len(rows)) < 25
+    path = bigmap.run(rows + 4 * rare[:, None], "--kde-perplexity", 20)
+    assert adjusted_rand_score(rare, bigmap.array(path, "clusters")) == 1
 
 
 @pytest.mark.parametrize("rows", [1200, pytest.param(12_000, marks=SLOW)])

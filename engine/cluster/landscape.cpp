@@ -125,6 +125,7 @@ void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
   in_steps(run, basins.rows, 1 << 19, [&](std::size_t row) {
     const std::int32_t own = basins(row);
     land.clusters[own].growth += growth(row);
+    land.clusters[own].inner_ends += 2 * links(row, 0);
     land.clusters[own].link_ends += 2 * links(row, 0) + std::popcount(links(row, 1));
     for (std::uint32_t across = links(row, 1); across != 0; across &= across - 1) {
       const std::int32_t other = basins(neighbours(row, std::countr_zero(across)));
@@ -154,6 +155,8 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
   const Cluster from = std::exchange(clusters[absorbed], {});
   into.rows += from.rows;
   into.link_ends += from.link_ends;
+  into.inner_ends += from.inner_ends;
+  if (from.borders.contains(kept)) into.inner_ends += 2 * from.borders.at(kept).links;
   into.growth += from.growth;
   for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
     into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;

@@ -19,6 +19,7 @@ struct Cluster {
   double peak = 0;
   double rows = 0;
   double link_ends = 0;
+  double inner_ends = 0;     // Those of links that stay inside it.
   double growth = 0;         // The sum over its rows of 1 / the intrinsic dimension there.
   std::vector<double> mean;  // Of its prepared rows.
   std::map<std::int32_t, Border> borders;

@@ -22,6 +22,12 @@ double saddle_score(const Landscape& land, Index a, Index b) {
   return lower.borders.at(std::min(a, b)).saddle / lower.peak;
 }
 
+/// A fragment that most links leave has so many partners that none gets much of a share. So no more
+/// of a cluster's link ends count than twice those that stay inside.
+double share_of_ends(double links, const Cluster& cluster) {
+  return links / std::clamp(2 * cluster.inner_ends, links, cluster.link_ends);
+}
+
 /// Of N rows in D dimensions, the share of links that any cut severs falls as N^(-1/D). With that
 /// taken out, a cut through one population scores alike whatever its size and dimension.
 double links_score(const Landscape& land, Index a, Index b) {
@@ -30,7 +36,7 @@ double links_score(const Landscape& land, Index a, Index b) {
   const double links = one.borders.at(b).links;
   // A stray row or two may have no links to judge by.
   if (links == 0) return std::min(one.rows, other.rows) <= 2 ? saddle_score(land, a, b) : 0;
-  const double severed = (links / one.link_ends + links / other.link_ends) / 2;
+  const double severed = (share_of_ends(links, one) + share_of_ends(links, other)) / 2;
   const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
   const double rows = 2 / (1 / one.rows + 1 / other.rows);
   // The same thinning of points makes a deeper valley in 3-D.
