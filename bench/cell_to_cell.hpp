@@ -1,6 +1,7 @@
+// A fast multipole repulsion, which the benchmarks race the meshes against.
 #pragma once
 
-#include "core/matrix.hpp"
+#include "numeric/matrix.hpp"
 
 namespace bigmap {
 

@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "cell_to_cell.hpp"
-#include "core/buffer.hpp"
-#include "embed/partial.hpp"
+#include "embed/partial_tsne.hpp"
 #include "kernels/precision.hpp"
+#include "numeric/buffer.hpp"
 #include "solo.hpp"
 #include "twins.hpp"
 

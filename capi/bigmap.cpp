@@ -5,10 +5,10 @@
 #include <mutex>
 #include <set>
 
-#include "core/arrays.hpp"
-#include "core/description.hpp"
-#include "core/version.hpp"
-#include "map.hpp"
+#include "job/version.hpp"
+#include "master/map_handle.hpp"
+#include "storage/host_arrays.hpp"
+#include "storage/info.hpp"
 
 using namespace bigmap;
 
@@ -142,17 +142,7 @@ int32_t bigmap_option_count() { return static_cast<int32_t>(option_table().size(
 
 const char* bigmap_option_field(int32_t index, const char* field) {
   if (index < 0 || index >= bigmap_option_count() || !field) return nullptr;
-  const Option& option = option_table()[index];
-  for (const auto& [name, value] : {std::pair{"name", option.name},
-                                    {"type", option.type},
-                                    {"range", option.range},
-                                    {"default", option.fallback},
-                                    {"group", option.group},
-                                    {"jobs", option.jobs},
-                                    {"help", option.help}}) {
-    if (std::strcmp(name, field) == 0) return value;
-  }
-  return nullptr;
+  return option_table()[index].field(field);
 }
 
 bigmap_status bigmap_set(bigmap_map* map, const char* name, const char* value) {

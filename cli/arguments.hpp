@@ -1,3 +1,4 @@
+// Turns the command line into a request.
 #pragma once
 
 #include <map>

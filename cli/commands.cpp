@@ -1,6 +1,6 @@
 #include "commands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,7 +14,7 @@
 
 #include "demo.hpp"
 #include "describe.hpp"
-#include "job.hpp"
+#include "job_driver.hpp"
 #include "progress.hpp"
 
 namespace bigmap::cli {

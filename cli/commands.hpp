@@ -1,3 +1,4 @@
+// Carries out each of the command's verbs.
 #pragma once
 
 #include "arguments.hpp"

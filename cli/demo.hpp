@@ -1,3 +1,4 @@
+// The generated table that bigmap demo maps.
 #pragma once
 
 #include <bigmap.h>

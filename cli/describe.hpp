@@ -1,3 +1,4 @@
+// Puts the library's JSON into words.
 #pragma once
 
 #include <string>

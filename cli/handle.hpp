@@ -1,3 +1,4 @@
+// Ownership of the library's handles, and its failures as exceptions.
 #pragma once
 
 #include <bigmap.h>

@@ -1,3 +1,4 @@
+// Shows how far a job has come.
 #pragma once
 
 #include <chrono>

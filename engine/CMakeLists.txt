@@ -1,13 +1,14 @@
 # core is all that loads into a host's process. compute runs only in workers.
-file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
+set(core_sources text errors numeric system options storage job)
+list(TRANSFORM core_sources APPEND /*.cpp)
+file(GLOB core_sources CONFIGURE_DEPENDS ${core_sources})
 file(GLOB_RECURSE compute_sources CONFIGURE_DEPENDS *.cpp)
 list(REMOVE_ITEM compute_sources ${core_sources})
 
 add_library(core STATIC ${core_sources})
-target_include_directories(core PUBLIC .)
+target_include_directories(core PUBLIC . ${PROJECT_SOURCE_DIR})
 target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
-set_source_files_properties(core/version.cpp PROPERTIES
-                            COMPILE_DEFINITIONS BIGMAP_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(core PRIVATE BIGMAP_VERSION="${PROJECT_VERSION}")
 
 pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo fontconfig hdf5 libhwy libisal
                   openblas zlib)
@@ -22,14 +23,15 @@ add_custom_command(OUTPUT page_source.cpp DEPENDS report/embed.cmake ${page_file
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/report/embed.cmake VERBATIM)
 target_sources(compute PRIVATE page_source.cpp)
 
-# A folder at a time compiles in half the time, which CI's extra builds need. So the files of one
-# folder must not reuse private names. Kernels include themselves, and stay apart.
+# Most of a small unit's time goes on the standard headers and the templates that they instantiate,
+# so a folder at a time compiles in half the time. The files of one folder must then not reuse
+# private names. Kernels include themselves, and stay apart.
 if(BIGMAP_UNITY)
   set_target_properties(core compute PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source ${core_sources} ${compute_sources})
     get_filename_component(folder ${source} DIRECTORY)
     get_filename_component(folder ${folder} NAME)
-    if(NOT folder STREQUAL kernels AND NOT source MATCHES "core/file.cpp$")
+    if(NOT folder STREQUAL kernels)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
     endif()
   endforeach()

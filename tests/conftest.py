@@ -18,6 +18,8 @@ ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("BIGMAP_BUILD", ROOT / "build")).resolve()
 DATA = Path(os.environ.get("BIGMAP_DATA", ROOT.parent / "shared" / "data")).resolve()
 os.environ["BIGMAP_LIBRARY"] = str(BUILD / "lib" / "libbigmap.so.1")
+# A stage then fails if it touches anything that its row in the plan does not name.
+os.environ["BIGMAP_CHECK_PLAN"] = "1"
 
 # Quick tests run side by side on small inputs, where a second worker only doubles the cost.
 ALONE = ("--workers", 1)

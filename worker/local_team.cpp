@@ -1,9 +1,9 @@
-#include "local_team.hpp"
+#include "worker/local_team.hpp"
 
 #include <cstring>
 
-#include "core/journal.hpp"
-#include "core/machine.hpp"
+#include "job/journal.hpp"
+#include "system/machine.hpp"
 
 namespace bigmap {
 

@@ -1,8 +1,9 @@
+// The workers of one host.
 #pragma once
 
 #include <vector>
 
-#include "control.hpp"
+#include "job/control.hpp"
 #include "run/team.hpp"
 
 namespace bigmap {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/random.hpp"
+#include "numeric/random.hpp"
 
 namespace bigmap {
 namespace {
@@ -81,7 +81,7 @@ ColumnSample::ColumnSample(Run& run, const Table& table, std::span<const std::in
                            std::size_t count)
     : rows_(groups.size()), sizes_(count), starts_(1) {
   for (const std::int32_t group : groups) ++sizes_[group];
-  if (run.options().text("input-kind") != "rows") return;
+  if (run.options().choice(option::input_kind) != InputKind::rows) return;
   taken_ = quotas(sizes_, affordable_rows(table));
   rows_ = std::accumulate(taken_.begin(), taken_.end(), std::size_t{0});
 

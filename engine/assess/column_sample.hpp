@@ -1,3 +1,4 @@
+// Each column's statistics within groups of rows, from a sorted sample.
 #pragma once
 
 #include <cstdint>

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/random.hpp"
 #include "neighbours/space.hpp"
+#include "numeric/random.hpp"
 
 namespace bigmap {
 namespace {

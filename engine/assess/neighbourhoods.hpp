@@ -1,3 +1,4 @@
+// How well a map keeps neighbourhoods of every size.
 #pragma once
 
 #include <cstdint>

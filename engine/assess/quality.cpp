@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "assess/agreement.hpp"
-#include "core/random.hpp"
-#include "core/text.hpp"
+#include "assess/label_agreement.hpp"
 #include "neighbours/space.hpp"
+#include "numeric/random.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
 #include "table/table.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -41,8 +43,8 @@ double correlate(Run& run, std::size_t rows, const Distances& distances) {
 
 /// Compares the first of ptSNE's layers with the others, which take turns over the sampled pairs.
 void compare_layers(Run& run, std::size_t dimensions, std::vector<Figure>& figures) {
-  if (!run.has("layers")) return;
-  const auto layers = run.open<float>("layers");
+  if (!run.has(section::layers)) return;
+  const auto layers = run.open(section::layers);
   const std::size_t others = layers.columns / dimensions - 1;
   if (others == 0) return;
   const auto at = [&](std::size_t row, std::size_t layer) {
@@ -87,7 +89,7 @@ double accuracy(const Neighbourhoods& found, std::span<const std::int32_t> label
 }
 
 void compare_clusters(Run& run, const Annotation& labels, std::vector<Figure>& figures) {
-  const auto clusters = run.open<std::int32_t>("clusters");
+  const auto clusters = run.open(section::clusters);
   // By custom, a class numbered -1 holds the rows that have no label.
   const auto none = std::ranges::find(labels.levels, "-1") - labels.levels.begin();
   const auto agreement = run.share<Agreement>(1);
@@ -119,10 +121,10 @@ Quality measure_quality(Run& run, Matrix<const float> map) {
 
   const auto labels = open_labels(run);
   if (labels) figures.push_back({"accuracy", accuracy(found, labels->codes.all())});
-  if (run.has("clusters") && labels) {
+  if (run.has(section::clusters) && labels) {
     compare_clusters(run, *labels, figures);
-  } else if (run.has("clusters")) {
-    figures.push_back({"clusters", run.catalogue().real("clusters")});
+  } else if (run.has(section::clusters)) {
+    figures.push_back({"clusters", static_cast<double>(run.catalogue().get(fact::clusters))});
   }
   std::erase_if(figures, [](const Figure& figure) { return !std::isfinite(figure.value); });
   return {figures, found.curve};

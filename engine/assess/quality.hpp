@@ -1,3 +1,4 @@
+// The figures by which a map is judged.
 #pragma once
 
 #include <string>

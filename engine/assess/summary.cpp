@@ -5,6 +5,8 @@
 #include <numeric>
 #include <set>
 
+#include "schema/cluster_keys.hpp"
+
 namespace bigmap {
 namespace {
 
@@ -78,10 +80,10 @@ std::vector<std::size_t> telling_columns(std::span<const Marks> marks, std::size
 }
 
 Summary summarise(Run& run, const Table& table) {
-  const auto clusters = run.open<std::int32_t>("clusters");
-  const auto basin_clusters = run.open<std::int32_t>("basin_clusters");
-  const auto peaks = run.open<double>("peaks");
-  const std::size_t count = run.catalogue().count("clusters");
+  const auto clusters = run.open(section::clusters);
+  const auto basin_clusters = run.open(section::basin_clusters);
+  const auto peaks = run.open(section::peaks);
+  const std::size_t count = run.catalogue().get(fact::clusters);
 
   Summary summary{std::vector<ClusterSummary>(count), {}, {run, table, clusters.all(), count}};
   summary.marks = find_marks(summary.sample);

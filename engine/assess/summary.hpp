@@ -1,3 +1,4 @@
+// What sets each cluster apart.
 #pragma once
 
 #include <cstddef>

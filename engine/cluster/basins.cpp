@@ -2,16 +2,21 @@
 #include <cstring>
 
 #include "cluster/water_track.hpp"
-#include "core/snapshot.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "schema/preparation_keys.hpp"
+#include "storage/snapshot.hpp"
 
 namespace bigmap {
 namespace {
 
+constexpr SectionOf<std::uint64_t> partial_hashes(partial, "hashes");
+
 constexpr std::size_t task_size = 1 << 14;
 
 void track_water(Run& run, const Grid& grid) {
-  const auto density = run.open<double>("density");
+  const auto density = run.open(section::density);
   const auto uphill = run.share<std::int32_t>(grid.nodes());
   run.blocks(grid.nodes(), task_size, {uphill}, [&](std::size_t first, std::size_t last) {
     for (std::size_t node = first; node < last; ++node) {
@@ -23,7 +28,7 @@ void track_water(Run& run, const Grid& grid) {
     const auto peaks = drain_plateaus(grid, density.all(), paths);
     std::vector<std::int32_t> labels(grid.nodes());
     label_nodes(paths, peaks, labels);
-    store.put("cell_basins", labels, grid.slab());
+    store.put(section::cell_basins, labels, grid.slab());
 
     std::vector<double> table;
     for (const std::int32_t peak : peaks) {
@@ -32,15 +37,15 @@ void track_water(Run& run, const Grid& grid) {
       }
       table.push_back(density.data[peak]);
     }
-    store.put("peaks", table, grid.dimensions + 1);
+    store.put(section::peaks, table, grid.dimensions + 1);
   });
 }
 
 /// For each row, the first row that equals it.
 Array<std::int32_t> first_copies(Run& run, Matrix<const float> rows) {
   const std::size_t row_bytes = rows.columns * sizeof(float);
-  const auto hashes = run.fill<std::uint64_t>(
-      "partial/hashes", rows.rows, 1, ceil_div(1 << 22, row_bytes + 64),
+  const auto hashes = run.fill(
+      partial_hashes, rows.rows, 1, ceil_div(1 << 22, row_bytes + 64),
       [&](std::size_t first, Matrix<std::uint64_t> part) {
         for (std::size_t i = 0; i < part.rows; ++i) {
           part(i) = checksum({reinterpret_cast<const char*>(rows[first + i].data()), row_bytes});
@@ -75,22 +80,23 @@ Array<std::int32_t> first_copies(Run& run, Matrix<const float> rows) {
 }  // namespace
 
 void find_basins(Run& run) {
-  const Grid grid(run.open<double>("grid"));
+  const Grid grid(run.open(section::grid));
   track_water(run, grid);
-  run.catalogue().set("basins", static_cast<double>(run.catalogue().section("peaks").rows));
+  run.catalogue().set(fact::basins, run.catalogue().section(section::peaks).rows);
 
   // Copies of a row repel each other, and may lie on both sides of a border.
-  const auto map = run.open<float>("embedding");
+  const auto map = run.open(section::embedding);
   run.part(0, 0.5);
-  const auto originals = first_copies(run, run.has("prepared") ? run.open<float>("prepared") : map);
-  const auto cell_basins = run.open<std::int32_t>("cell_basins");
+  const auto originals =
+      first_copies(run, run.has(section::prepared) ? run.open(section::prepared) : map);
+  const auto cell_basins = run.open(section::cell_basins);
   run.part(0.5, 1);
-  run.fill<std::int32_t>(
-      "basins", map.rows, 1, task_size, [&](std::size_t first, Matrix<std::int32_t> basins) {
-        for (std::size_t i = 0; i < basins.rows; ++i) {
-          basins(i) = basin_at(grid, cell_basins.all(), map[originals(first + i)]);
-        }
-      });
+  run.fill(section::basins, map.rows, 1, task_size,
+           [&](std::size_t first, Matrix<std::int32_t> basins) {
+             for (std::size_t i = 0; i < basins.rows; ++i) {
+               basins(i) = basin_at(grid, cell_basins.all(), map[originals(first + i)]);
+             }
+           });
 }
 
 }  // namespace bigmap

@@ -2,7 +2,8 @@
 #include <numeric>
 
 #include "cluster/merge_table.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -11,7 +12,7 @@ using Merges = Matrix<const double>;
 
 /// The clusters with rows once the empty basins are absorbed, and before any other merge.
 std::size_t count_occupied(Run& run, Matrix<const std::int32_t> basins) {
-  const auto occupied = run.share<std::uint8_t>(run.catalogue().count("basins"));
+  const auto occupied = run.share<std::uint8_t>(run.catalogue().get(fact::basins));
   run.once([&] {
     for (const std::int32_t basin : basins.all()) occupied(basin) = 1;
   });
@@ -31,13 +32,13 @@ std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold
 /// Where the tree is cut unless --clusters says.
 std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
   Options& options = run.options();
-  const std::string rule = options.text("merge-by");
-  if (rule == "links") options.settle("merge-threshold", 0.05);
-  if (rule == "saddle") options.settle("merge-threshold", 0.7);
-  if (!options.text("merge-threshold").empty()) {
-    return count_at_threshold(merges, most, options.real("merge-threshold"));
+  const MergeRule rule = options.choice(option::merge_by);
+  if (rule == MergeRule::links) options.settle(option::merge_threshold, 0.05);
+  if (rule == MergeRule::saddle) options.settle(option::merge_threshold, 0.7);
+  if (!options.text(option::merge_threshold).empty()) {
+    return count_at_threshold(merges, most, options.real(option::merge_threshold));
   }
-  const std::string suggested = run.catalogue().fact("suggested_clusters");
+  const std::string suggested = run.catalogue().get(fact::suggested_clusters);
   return suggested.empty() ? most : std::stoul(suggested);
 }
 
@@ -62,11 +63,12 @@ std::vector<std::int32_t> cut_tree(Merges merges, std::size_t count) {
 
 void cut_clusters(Run& run) {
   Options& options = run.options();
-  const auto merges = run.open<double>("merges");
-  const auto basins = run.open<std::int32_t>("basins");
+  const auto merges = run.open(section::merges);
+  const auto basins = run.open(section::basins);
   const std::size_t most = count_occupied(run, basins);
 
-  const std::size_t asked = options.is_given("clusters") ? options.integer("clusters") : 0;
+  const std::size_t asked =
+      options.is_given(option::clusters) ? options.integer(option::clusters) : 0;
   const bool impossible = asked > most;
   const std::string objection = fmt::format(
       "--clusters must be from 1 to {}, the number of basins that hold rows, not {}; a lower "
@@ -74,24 +76,23 @@ void cut_clusters(Run& run) {
       most, asked);
   if (impossible && run.job().name == "cluster") refuse("{}", objection);
 
-  options.settled.erase("merge-threshold");
+  options.settled.erase(option::merge_threshold.name);
   const std::size_t count = asked > 0 && !impossible ? asked : natural_count(run, merges, most);
   const auto basin_clusters = cut_tree(merges, count);
-  run.lead([&](Store& store) { store.put("basin_clusters", basin_clusters); });
-  const auto clusters = run.create<std::int32_t>("clusters", basins.rows);
+  run.lead([&](Store& store) { store.put(section::basin_clusters, basin_clusters); });
+  const auto clusters = run.create(section::clusters, basins.rows);
   run.blocks(basins.rows, 1 << 18, {clusters}, [&](std::size_t first, std::size_t last) {
     for (std::size_t row = first; row < last; ++row) clusters(row) = basin_clusters[basins(row)];
   });
-  run.catalogue().set("clusters", static_cast<double>(count));
+  run.catalogue().set(fact::clusters, count);
 
-  const std::string suggested = run.catalogue().fact("suggested_clusters");
+  const std::string suggested = run.catalogue().get(fact::suggested_clusters);
   if (!suggested.empty()) run.note("s2nr suggests these numbers of clusters: " + suggested);
   if (!impossible) return;
 
   // The number of basins could not be known sooner, and the map is worth keeping.
-  options.given.erase("clusters");
+  options.given.erase(option::clusters.name);
   run.end_stage();
-  run.catalogue().set("done/cut", 0);
   run.finish();
   refuse(
       "{}. The map is kept, with {} clusters; to change them, use: bigmap cluster {} --clusters K",

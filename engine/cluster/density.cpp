@@ -5,10 +5,14 @@
 
 #include "cluster/grid_bounds.hpp"
 #include "cluster/kde_precisions.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr Fact<std::size_t> partial_kernels(partial, "kernels");
 
 void add_scaled(double factor, const std::vector<double>& weights, double* __restrict line) {
   const double* __restrict from = weights.data();
@@ -36,14 +40,14 @@ std::size_t rows_in_an_epoch(const DensityKernels& kernels, std::size_t rows) {
 }  // namespace
 
 bool uses_paper_grid(const Options& options) {
-  return options.text("method") == "ptsne" || options.is_given("grid") ||
-         options.is_given("grid-margin");
+  return options.choice(option::method) == Method::ptsne || options.is_given(option::grid) ||
+         options.is_given(option::grid_margin);
 }
 
 DensityKernels::DensityKernels(Run& run)
-    : points_(run.open<float>("embedding")),
-      precisions_(run.open<double>("kde_precisions")),
-      grid_(run.open<double>("grid")) {
+    : points_(run.open(section::embedding)),
+      precisions_(run.open(section::kde_precisions)),
+      grid_(run.open(section::grid)) {
   const bool paper = uses_paper_grid(run.options());
   // The paper has no floor. An eighth of a step only stops a kernel from vanishing between nodes.
   least_deviation_ = paper ? 0.125 : 1;
@@ -131,13 +135,13 @@ void estimate_density(Run& run) {
 
   const DensityKernels kernels(run);
   const Grid& grid = kernels.grid();
-  const std::size_t rows = run.catalogue().section("embedding").rows;
+  const std::size_t rows = run.catalogue().section(section::embedding).rows;
   const std::size_t batch = rows_in_an_epoch(kernels, rows);
   // A task owns a band of nodes and adds to them in row order, so no partial sums are needed.
   const std::size_t band = std::max<std::size_t>(grid.dimensions == 2 ? 32 : 8, grid.side / 16);
-  const auto density = run.keep<double>("density", grid.side, grid.slab());
+  const auto density = run.keep(section::density, grid.side, grid.slab());
   run.part(0.6, 1);
-  run.epochs("partial/kernels", ceil_div(rows, batch), [&](std::size_t epoch) {
+  run.epochs(partial_kernels, ceil_div(rows, batch), [&](std::size_t epoch) {
     run.blocks(grid.side, band, {density}, [&](std::size_t first, std::size_t last) {
       kernels.add(epoch * batch, std::min(rows, (epoch + 1) * batch), first, last, density.all());
     });

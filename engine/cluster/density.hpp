@@ -1,3 +1,4 @@
+// The adaptive kernel density of a map.
 #pragma once
 
 #include <cstdint>

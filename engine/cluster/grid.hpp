@@ -1,3 +1,4 @@
+// The lattice on which a map's density is held.
 #pragma once
 
 #include <algorithm>
@@ -5,7 +6,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/matrix.hpp"
+#include "numeric/matrix.hpp"
 
 namespace bigmap {
 

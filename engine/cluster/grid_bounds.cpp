@@ -5,8 +5,10 @@
 #include <cmath>
 
 #include "cluster/density.hpp"
-#include "core/random.hpp"
-#include "core/ranked.hpp"
+#include "numeric/order_statistic.hpp"
+#include "numeric/random.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -91,18 +93,18 @@ std::size_t make_cube(Box& box, std::size_t dimensions, double sigma, double mar
 }  // namespace
 
 void bound_grid(Run& run) {
-  const auto points = run.open<float>("embedding");
-  const auto precisions = run.open<double>("kde_precisions");
+  const auto points = run.open(section::embedding);
+  const auto precisions = run.open(section::kde_precisions);
   Options& options = run.options();
   run.lead([&](Store& store) {
     auto betas = sample<double>(precisions, 0);
     const double sigma = deviation(ranked(betas, betas.size() / 2));
-    const double margin = options.real("grid-margin");
+    const double margin = options.real(option::grid_margin);
     const bool paper = uses_paper_grid(options);
     Box box = paper ? paper_box(points, precisions, margin)
-                    : robust_box(points, options.real("kde-perplexity"));
+                    : robust_box(points, options.real(option::kde_perplexity));
     const std::size_t side =
-        paper ? options.integer("grid") : make_cube(box, points.columns, sigma, margin);
+        paper ? options.integer(option::grid) : make_cube(box, points.columns, sigma, margin);
 
     std::vector<double> axes;
     double coarsest = 0;
@@ -113,7 +115,7 @@ void bound_grid(Run& run) {
         coarsest = std::max(coarsest, step);
       }
     }
-    store.put("grid", axes, points.columns);
+    store.put(section::grid, axes, points.columns);
     if (paper && coarsest > 2 * sigma) {
       run.warn(
           fmt::format("the grid's nodes are {:.3g} apart but a typical kernel's deviation is "
@@ -121,7 +123,7 @@ void bound_grid(Run& run) {
                       coarsest, sigma));
     }
   });
-  options.settle("grid", static_cast<double>(run.catalogue().section("grid").rows));
+  options.settle(option::grid, static_cast<double>(run.catalogue().section(section::grid).rows));
 }
 
 }  // namespace bigmap

@@ -1,3 +1,4 @@
+// Chooses the extent and the nodes of the density grid.
 #pragma once
 
 #include "run/run.hpp"

@@ -6,9 +6,13 @@
 #include "cluster/point_tree.hpp"
 #include "kernels/distance.hpp"
 #include "kernels/precision.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<double> partial_precisions(partial, "precisions");
 
 /// Fits points, in the tree's order, against all that lies within reach of their kernels.
 class Fitter {
@@ -115,22 +119,21 @@ class Fitter {
 }  // namespace
 
 void fit_kde_precisions(Run& run) {
-  if (run.has("kde_precisions")) return;
-  const auto map = run.open<float>("embedding");
-  const double perplexity = run.options().real("kde-perplexity");
+  if (run.has(section::kde_precisions)) return;
+  const auto map = run.open(section::embedding);
+  const double perplexity = run.options().real(option::kde_perplexity);
   // An exact fit visits some six times the perplexity for each point; a pooled one, a fixed number.
   const bool exact = perplexity < 48 || perplexity * static_cast<double>(map.rows) < 1e6;
   run.part(0, 0.15);
   const PointTree tree(run, map, exact ? 16 : static_cast<std::size_t>(perplexity / 11));
 
   run.part(0.15, 0.6);
-  const auto sorted = run.fill<double>("partial/precisions", map.rows, 1, 1024,
-                                       [&](std::size_t first, Matrix<double> betas) {
-                                         Fitter fitter(tree, perplexity, exact);
-                                         for (std::size_t i = 0; i < betas.rows; ++i)
-                                           betas(i) = fitter.fit(first + i);
-                                       });
-  const auto precisions = run.create<double>("kde_precisions", map.rows);
+  const auto sorted =
+      run.fill(partial_precisions, map.rows, 1, 1024, [&](std::size_t first, Matrix<double> betas) {
+        Fitter fitter(tree, perplexity, exact);
+        for (std::size_t i = 0; i < betas.rows; ++i) betas(i) = fitter.fit(first + i);
+      });
+  const auto precisions = run.create(section::kde_precisions, map.rows);
   run.blocks(map.rows, 1 << 16, {precisions}, [&](std::size_t first, std::size_t last) {
     for (std::size_t i = first; i < last; ++i) {
       precisions(tree.point(i).row) = sorted(i) / (tree.unit() * tree.unit());

@@ -1,3 +1,4 @@
+// Fits the width of each point's density kernel.
 #pragma once
 
 #include "run/run.hpp"

@@ -7,9 +7,15 @@
 
 #include "cluster/grid.hpp"
 #include "neighbours/space.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<float> partial_growth(partial, "growth");
+constexpr SectionOf<std::uint32_t> partial_links(partial, "links");
 
 double squared_gap(const std::vector<double>& a, const std::vector<double>& b) {
   double squared = 0;
@@ -39,9 +45,9 @@ void mirror_borders(Landscape& land) {
 }
 
 void find_saddles(Run& run, Landscape& land) {
-  const Grid grid(run.open<double>("grid"));
-  const auto density = run.open<double>("density");
-  const auto labels = run.open<std::int32_t>("cell_basins");
+  const Grid grid(run.open(section::grid));
+  const auto density = run.open(section::density);
+  const auto labels = run.open(section::cell_basins);
   in_steps(run, grid.nodes(), 1 << 22, [&](std::size_t node) {
     const std::int32_t own = labels.data[node];
     if (own < 0) return;
@@ -55,8 +61,8 @@ void find_saddles(Run& run, Landscape& land) {
 
 /// Welford's update, on the map itself where the rows have only distances.
 void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
-  const bool has_rows = run.has("prepared") && run.catalogue().fact("space") != "matrix";
-  const auto rows = run.open<float>(has_rows ? "prepared" : "embedding");
+  const bool has_rows = run.has(section::prepared) && run.catalogue().get(fact::space) != "matrix";
+  const auto rows = run.open(has_rows ? section::prepared : section::embedding);
   for (Cluster& cluster : land.clusters) cluster.mean.resize(rows.columns);
   in_steps(run, rows.rows, ceil_div(1 << 26, rows.columns + 8), [&](std::size_t row) {
     Cluster& cluster = land.clusters[basins(row)];
@@ -86,8 +92,8 @@ Array<const float> measure_growth(Run& run, Matrix<const std::int32_t> neighbour
   const Space space(run);
   const std::size_t near = ceil_div(far, 3);
   const float span = 2 * std::log(static_cast<float>(far) / static_cast<float>(near));
-  return run.fill<float>(
-      "partial/growth", neighbours.rows, 1, 4096, [&](std::size_t first, Matrix<float> part) {
+  return run.fill(
+      partial_growth, neighbours.rows, 1, 4096, [&](std::size_t first, Matrix<float> part) {
         for (std::size_t row = first; row < first + part.rows; ++row) {
           const float inner = space.squared_distance(row, neighbours(row, near - 1));
           const float outer = space.squared_distance(row, neighbours(row, far - 1));
@@ -97,15 +103,15 @@ Array<const float> measure_growth(Run& run, Matrix<const std::int32_t> neighbour
 }
 
 void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
-  const auto neighbours = run.open<std::int32_t>("neighbours");
+  const auto neighbours = run.open(section::neighbours);
   const std::size_t ranks = std::min<std::size_t>(30, neighbours.columns);
   land.link_rank = static_cast<double>(ranks);
   run.part(0, 0.2);
   const auto growth = measure_growth(run, neighbours, ranks);
   run.part(0.2, 0.9);
   // For each row, its links to later rows: how many stay in its basin, and a bit for each other.
-  const auto links = run.fill<std::uint32_t>(
-      "partial/links", basins.rows, 2, 4096, [&](std::size_t first, Matrix<std::uint32_t> part) {
+  const auto links = run.fill(
+      partial_links, basins.rows, 2, 4096, [&](std::size_t first, Matrix<std::uint32_t> part) {
         for (std::size_t i = 0; i < part.rows; ++i) {
           const auto row = static_cast<std::int32_t>(first + i);
           std::uint32_t inside = 0;
@@ -171,8 +177,8 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 }
 
 Landscape survey_basins(Run& run, bool with_links) {
-  const auto basins = run.open<std::int32_t>("basins");
-  const auto peaks = run.open<double>("peaks");
+  const auto basins = run.open(section::basins);
+  const auto peaks = run.open(section::peaks);
   Landscape land{.dimensions = static_cast<double>(peaks.columns - 1)};
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
     land.clusters.push_back({.peak = peaks[basin].back()});

@@ -1,3 +1,4 @@
+// What merging knows of the basins and their borders.
 #pragma once
 
 #include <cstdint>

@@ -6,8 +6,9 @@
 
 #include "cluster/landscape.hpp"
 #include "cluster/merge_table.hpp"
-#include "core/text.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -213,30 +214,29 @@ std::string suggested_counts(Matrix<const double> merges, double before) {
 }  // namespace
 
 void merge_basins(Run& run) {
-  const std::string rule = run.options().text("merge-by");
-  Landscape land = survey_basins(run, rule == "links");
-  const auto peaks = run.open<double>("peaks");
+  const MergeRule rule = run.options().choice(option::merge_by);
+  Landscape land = survey_basins(run, rule == MergeRule::links);
+  const auto peaks = run.open(section::peaks);
   run.lead([&](Store& store) {
     MergeTree tree(std::move(land), peaks);
     const double unmerged = tree.s2nr();
     tree.absorb_empty_basins();
-    if (rule == "s2nr") {
+    if (rule == MergeRule::s2nr) {
       tree.merge_leaves();
     } else {
-      if (rule == "links") tree.merge_by_score(links_score, true);
-      tree.merge_by_score(saddle_score, rule != "links");
+      if (rule == MergeRule::links) tree.merge_by_score(links_score, true);
+      tree.merge_by_score(saddle_score, rule != MergeRule::links);
     }
     tree.join_islands();
 
     const Matrix<double> merges = tree.table();
-    if (rule == "s2nr") {
+    if (rule == MergeRule::s2nr) {
       for (std::size_t i = 0; i < merges.rows; ++i) {
         merges(i, merge_column::score) = merges(i, merge_column::s2nr);
       }
-      store.catalogue().set("suggested_clusters", suggested_counts(merges, unmerged));
+      store.catalogue().set(fact::suggested_clusters, suggested_counts(merges, unmerged));
     }
-    store.put("merges", Type::f64, merges.rows, merges.columns, merges.data).header = {
-        "kept", "absorbed", "score", "clusters", "s2nr"};
+    store.put(section::merges, merges).header = {"kept", "absorbed", "score", "clusters", "s2nr"};
   });
 }
 

@@ -1,3 +1,4 @@
+// The columns of the merge tree.
 #pragma once
 
 #include <cstddef>

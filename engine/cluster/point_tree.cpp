@@ -4,10 +4,13 @@
 #include <bit>
 #include <cmath>
 
-#include "core/ranked.hpp"
+#include "numeric/order_statistic.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<std::uint8_t> partial_points(partial, "points");
+constexpr Fact<std::size_t> partial_levels(partial, "levels");
 
 using Point = PointTree::Point;
 using Node = PointTree::Node;
@@ -54,7 +57,7 @@ float squared_gap(const Node& a, const Node& b) {
 PointTree::PointTree(Run& run, Matrix<const float> map, std::size_t leaf_size)
     : leaves_(std::bit_ceil(ceil_div(map.rows, leaf_size))), unit_(typical_length(map)) {
   constexpr std::size_t rows_in_a_task = 1 << 13;
-  const auto bytes = run.keep<std::uint8_t>("partial/points", map.rows, sizeof(Point));
+  const auto bytes = run.keep(partial_points, map.rows, sizeof(Point));
   points_ = {{reinterpret_cast<Point*>(bytes.data), map.rows}, bytes.memory};
   const auto each_node = [&](std::size_t width, Written written, auto body) {
     run.blocks(width, ceil_div(rows_in_a_task * width, map.rows), {written},
@@ -63,7 +66,7 @@ PointTree::PointTree(Run& run, Matrix<const float> map, std::size_t leaf_size)
                });
   };
 
-  run.epochs("partial/levels", std::bit_width(leaves_), [&](std::size_t epoch) {
+  run.epochs(partial_levels, std::bit_width(leaves_), [&](std::size_t epoch) {
     if (epoch > 0) {
       each_node(std::size_t{1} << (epoch - 1), points_, [&](std::size_t node) { halve(node); });
       return;

@@ -1,3 +1,4 @@
+// A k-d tree over a map's points.
 #pragma once
 
 #include <array>

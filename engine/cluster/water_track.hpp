@@ -1,3 +1,4 @@
+// Finds the basins of a density on a grid.
 #pragma once
 
 #include <cstdint>

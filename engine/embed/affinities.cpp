@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/random.hpp"
 #include "kernels/step.hpp"
-#include "run/stages.hpp"
+#include "numeric/random.hpp"
+#include "run/run.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<float> partial_totals(partial, "totals");
 
 /// Points are sorted by their number of edges within runs of this many, so that a vector of points
 /// needs little padding and neighbours still lie near in memory.
@@ -86,29 +89,29 @@ class BothWays {
 }  // namespace
 
 void weigh_affinities(Run& run) {
-  const auto found = run.open<std::uint32_t>("search/edges");
-  const auto rows = run.open<std::int32_t>("search/order");
+  const auto found = run.open(section::search_edges);
+  const auto rows = run.open(section::search_order);
   const std::size_t points = found.rows, groups = ceil_div(points, lanes);
   const EdgeCode code(points);
   const BothWays both(run, found);
 
   run.part(0, 0.4);
-  const auto totals = run.fill<float>("partial/totals", points, 2, 1024,
-                                      [&](std::size_t first, Matrix<float> some) {
-                                        std::vector<Edge> edges;
-                                        for (std::size_t i = 0; i < some.rows; ++i) {
-                                          both.merge(first + i, edges);
-                                          some(i, 0) = static_cast<float>(edges.size());
-                                          some(i, 1) = 0;
-                                          for (const Edge& edge : edges) some(i, 1) += edge.weight;
-                                        }
-                                      });
+  const auto totals =
+      run.fill(partial_totals, points, 2, 1024, [&](std::size_t first, Matrix<float> some) {
+        std::vector<Edge> edges;
+        for (std::size_t i = 0; i < some.rows; ++i) {
+          both.merge(first + i, edges);
+          some(i, 0) = static_cast<float>(edges.size());
+          some(i, 1) = 0;
+          for (const Edge& edge : edges) some(i, 1) += edge.weight;
+        }
+      });
   const auto degree = [&](std::size_t point) { return static_cast<std::size_t>(totals(point, 0)); };
 
   const auto point_at = run.share<std::int32_t>(points), place_of = run.share<std::int32_t>(points);
-  const auto order = run.create<std::int32_t>("affinities/order", points);
-  const auto rates = run.create<float>("affinities/rates", groups * lanes);
-  const auto starts = run.create<std::uint64_t>("affinities/starts", groups + 1);
+  const auto order = run.create(section::affinities_order, points);
+  const auto rates = run.create(section::affinities_rates, groups * lanes);
+  const auto starts = run.create(section::affinities_starts, groups + 1);
   run.blocks(points, sorted_run, {point_at, place_of, order, rates}, [&](auto first, auto last) {
     const auto some = point_at.slice(first, last).all();
     std::iota(some.begin(), some.end(), first);
@@ -129,25 +132,25 @@ void weigh_affinities(Run& run) {
   });
 
   run.part(0.4, 1);
-  run.fill<std::uint32_t>(
-      "affinities/edges", starts(groups), lanes, 4096,
-      [&](std::size_t first, Matrix<std::uint32_t> some) {
-        std::ranges::fill(some.all(), 0);
-        std::vector<Edge> edges;
-        const std::size_t last = first + some.rows;
-        std::size_t place =
-            (std::ranges::upper_bound(starts.all(), first) - starts.all().begin() - 1) * lanes;
-        for (; place < points && starts(place / lanes) < last; ++place) {
-          both.merge(point_at(place), edges);
-          const std::size_t start = starts(place / lanes);
-          for (std::size_t row = std::max(first, start); row < std::min(last, start + edges.size());
-               ++row) {
-            const Edge& edge = edges[row - start];
-            some(row - first, place % lanes) = code.encode(place_of(edge.end), edge.weight);
-          }
-        }
-      });
-  run.catalogue().drop("search/*");
+  run.fill(section::affinities_edges, starts(groups), lanes, 4096,
+           [&](std::size_t first, Matrix<std::uint32_t> some) {
+             std::ranges::fill(some.all(), 0);
+             std::vector<Edge> edges;
+             const std::size_t last = first + some.rows;
+             std::size_t place =
+                 (std::ranges::upper_bound(starts.all(), first) - starts.all().begin() - 1) * lanes;
+             for (; place < points && starts(place / lanes) < last; ++place) {
+               both.merge(point_at(place), edges);
+               const std::size_t start = starts(place / lanes);
+               for (std::size_t row = std::max(first, start);
+                    row < std::min(last, start + edges.size()); ++row) {
+                 const Edge& edge = edges[row - start];
+                 some(row - first, place % lanes) = code.encode(place_of(edge.end), edge.weight);
+               }
+             }
+           });
+  run.catalogue().drop(section::search_order);
+  run.catalogue().drop(section::search_edges);
 }
 
 }  // namespace bigmap

@@ -1,3 +1,4 @@
+// Sorts a 3-D map's points into boxes, for the near field.
 #pragma once
 
 #include "kernels/near_field.hpp"

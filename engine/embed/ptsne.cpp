@@ -4,9 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/random.hpp"
-#include "embed/partial.hpp"
+#include "embed/partial_tsne.hpp"
 #include "kernels/precision.hpp"
+#include "numeric/random.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -31,17 +32,18 @@ Ptsne::Ptsne(Run& run, Space space, Matrix<float> positions, std::size_t chunks)
     : run_(run),
       space_(std::move(space)),
       positions_(positions),
-      dimensions_(run.options().integer("dimensions")),
-      layers_(run.options().integer("layers")),
+      dimensions_(run.options().integer(option::dimensions)),
+      layers_(run.options().integer(option::layers)),
       chunks_(chunks),
-      iterations_(run.options().integer("iterations")),
-      momentum_(static_cast<float>(run.options().real("momentum"))),
-      precisions_(run.has("precisions") ? run.open<double>("precisions") : Array<const double>{}),
+      iterations_(run.options().integer(option::iterations)),
+      momentum_(static_cast<float>(run.options().real(option::momentum))),
+      precisions_(run.has(section::precisions) ? run.open(section::precisions)
+                                               : Array<const double>{}),
       shuffled_(run.share<std::int32_t>(positions.rows)),
       sizes_(run.share<double>(layers_)) {}
 
 void Ptsne::place_start(const std::function<std::size_t(std::size_t)>& row_of) const {
-  const auto start = run_.has("start") ? run_.open<float>("start") : Array<const float>{};
+  const auto start = run_.has(section::start) ? run_.open(section::start) : Array<const float>{};
   const std::uint64_t seed = run_.seed();
   run_.blocks(positions_.rows, 16384, {positions_}, [&](auto first, auto last) {
     for (std::size_t row = first; row < last; ++row) {

@@ -1,3 +1,4 @@
+// The epochs of parallel t-SNE.
 #pragma once
 
 #include "kernels/pairs.hpp"

@@ -2,11 +2,13 @@
 
 #include <numeric>
 
-#include "core/buffer.hpp"
-#include "embed/partial.hpp"
+#include "embed/partial_tsne.hpp"
 #include "embed/repulsion.hpp"
 #include "embed/trace.hpp"
-#include "run/stages.hpp"
+#include "numeric/buffer.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -65,7 +67,7 @@ void measure(Run& run, const Descent& descent, Matrix<const float> positions) {
 
 /// Sets the anchor from the layout, and returns the layout's deviation.
 double set_anchor(Run& run, const Descent& descent) {
-  const auto layers = run.open<float>("layers");
+  const auto layers = run.open(section::layers);
   const std::size_t dimensions = descent.anchor.rows;
   const auto each = [&](auto body) {
     run.blocks(descent.points, 16384, {descent.anchor}, [&](auto first, auto last) {
@@ -105,17 +107,18 @@ void inflate(const Descent& descent, float growth, const Moments& map, std::size
 double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t number,
             bool with_cost) {
   const bool early = number <= exaggerated_steps;
-  const auto exaggeration = static_cast<float>(early ? run.options().real("exaggeration") : 1);
+  const auto exaggeration =
+      static_cast<float>(early ? run.options().real(option::exaggeration) : 1);
   const std::size_t dimensions = descent.positions.rows, padded = descent.positions.columns;
   const auto n = static_cast<double>(descent.points);
   const Spread whole = descent.whole();
   const Moments map = moments_of(whole, descent.points);
   // Once the map has unfolded, its repulsion changes slowly enough to serve for two steps.
   if (early || with_cost || number % 2 == 1) {
-    run.catalogue().set("refine/q_sum",
+    run.catalogue().set(fact::refine_q_sum,
                         repulsion.compute(descent.positions, descent.spreads.all(), whole));
   }
-  const double q_sum = run.catalogue().real("refine/q_sum");
+  const double q_sum = run.catalogue().get(fact::refine_q_sum);
 
   Coded coded{descent.codes, whole.low, 1e-6F};
   for (std::size_t axis = 0; axis < dimensions; ++axis) {
@@ -164,7 +167,7 @@ double diagonal(const Spread& spread, std::size_t dimensions) {
 }
 
 void store_embedding(Run& run, const Descent& descent) {
-  const auto embedding = run.create<float>("embedding", descent.points, descent.positions.rows);
+  const auto embedding = run.create(section::embedding, descent.points, descent.positions.rows);
   run.blocks(descent.points, 65536, {embedding}, [&](auto first, auto last) {
     for (std::size_t i = first; i < last; ++i) {
       for (std::size_t axis = 0; axis < embedding.columns; ++axis) {
@@ -177,25 +180,25 @@ void store_embedding(Run& run, const Descent& descent) {
 }  // namespace
 
 void refine(Run& run) {
-  const std::size_t points = run.catalogue().count("rows"), padded = round_up(points, lanes);
-  const std::size_t dimensions = run.options().integer("dimensions");
+  const std::size_t points = run.catalogue().get(fact::rows), padded = round_up(points, lanes);
+  const std::size_t dimensions = run.options().integer(option::dimensions);
   const std::size_t blocks = ceil_div(points, points_in_block);
-  const auto starts = run.open<std::uint64_t>("affinities/starts");
-  const auto edges = run.open<std::uint32_t>("affinities/edges");
+  const auto starts = run.open(section::affinities_starts);
+  const auto edges = run.open(section::affinities_edges);
   const Descent descent{.points = points,
-                        .order = run.open<std::int32_t>("affinities/order"),
+                        .order = run.open(section::affinities_order),
                         .affinities = {EdgeCode(points), starts.all(), edges},
-                        .rates = run.open<float>("affinities/rates"),
-                        .positions = run.keep<float>("refine/positions", dimensions, padded),
-                        .velocity = run.keep<float>("refine/velocity", dimensions, padded),
-                        .gains = run.keep<float>("refine/gains", dimensions, padded),
-                        .repulsion = run.keep<float>("refine/repulsion", dimensions, padded),
+                        .rates = run.open(section::affinities_rates),
+                        .positions = run.keep(section::refine_positions, dimensions, padded),
+                        .velocity = run.keep(section::refine_velocity, dimensions, padded),
+                        .gains = run.keep(section::refine_gains, dimensions, padded),
+                        .repulsion = run.keep(section::refine_repulsion, dimensions, padded),
                         .anchor = run.share<float>(dimensions, padded),
                         .codes = run.share<std::int32_t>(dimensions - 1, padded),
                         .spreads = run.share<Spread>(blocks),
                         .costs = run.share<double>(blocks)};
   const auto deviation = static_cast<float>(set_anchor(run, descent));
-  std::size_t done = run.catalogue().count("refine_steps");
+  std::size_t done = run.catalogue().get(fact::refine_steps);
   if (done == 0) {
     run.once([&] {
       std::ranges::fill(descent.gains.all(), 1);
@@ -211,7 +214,7 @@ void refine(Run& run) {
     trace.store();
     store_embedding(run, descent);
   };
-  const std::size_t steps = run.options().integer("steps");
+  const std::size_t steps = run.options().integer(option::steps);
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
   while (done < steps) {
     const bool traced = ++done % steps_in_trace_row == 0;
@@ -221,7 +224,7 @@ void refine(Run& run) {
                 std::array{diagonal(descent.whole(), dimensions)});
     }
     if (done % steps_in_epoch != 0 && done < steps) continue;
-    run.catalogue().set("refine_steps", static_cast<double>(done));
+    run.catalogue().set(fact::refine_steps, done);
     run.show(static_cast<double>(done) / static_cast<double>(steps));
     run.end_epoch(store_results);
   }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "embed/levels.hpp"
+#include "embed/mesh_levels.hpp"
 #include "kernels/pairs.hpp"
 
 namespace bigmap {

@@ -1,3 +1,4 @@
+// The repulsion between all points of a map.
 #pragma once
 
 #include <span>

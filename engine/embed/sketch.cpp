@@ -4,14 +4,18 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/random.hpp"
 #include "embed/ptsne.hpp"
 #include "embed/trace.hpp"
 #include "neighbours/k_means.hpp"
-#include "run/stages.hpp"
+#include "numeric/random.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<float> partial_sketch(partial, "sketch");
 
 constexpr std::size_t sample_rows = 4096;
 constexpr std::size_t whole_epochs = 2;
@@ -41,14 +45,14 @@ void follow_leaders(Run& run, const Space& space, std::span<const std::int32_t> 
                     Matrix<const float> positions) {
   Panel panel;
   panel.assign(space.prepared, leaders);
-  run.fill<float>("layers", space.rows(), positions.columns, 1024,
-                  [&](std::size_t first, Matrix<float> some) {
-                    std::vector<std::int32_t> rows(some.rows), nearest(some.rows);
-                    std::iota(rows.begin(), rows.end(), first);
-                    assign_to_centres(space.norm, space.prepared, rows, panel, nearest);
-                    for (std::size_t i = 0; i < some.rows; ++i)
-                      std::ranges::copy(positions[nearest[i]], some[i].begin());
-                  });
+  run.fill(section::layers, space.rows(), positions.columns, 1024,
+           [&](std::size_t first, Matrix<float> some) {
+             std::vector<std::int32_t> rows(some.rows), nearest(some.rows);
+             std::iota(rows.begin(), rows.end(), first);
+             assign_to_centres(space.norm, space.prepared, rows, panel, nearest);
+             for (std::size_t i = 0; i < some.rows; ++i)
+               std::ranges::copy(positions[nearest[i]], some[i].begin());
+           });
 }
 
 }  // namespace
@@ -56,24 +60,24 @@ void follow_leaders(Run& run, const Space& space, std::span<const std::int32_t> 
 void sketch_layout(Run& run) {
   const Options& options = run.options();
   const Space space(run);
-  const std::size_t layers = options.integer("layers"),
-                    chunk_rows = space.rows() / options.integer("chunks");
+  const std::size_t layers = options.integer(option::layers),
+                    chunk_rows = space.rows() / options.integer(option::chunks);
   const std::size_t chunks = std::max(layers, sample_rows / chunk_rows);
-  const std::size_t epochs = options.integer("rounds") * options.integer("epochs");
+  const std::size_t epochs = options.integer(option::rounds) * options.integer(option::epochs);
   // A start from the user says something of every row.
-  if (2 * chunks > options.integer("chunks") || epochs <= whole_epochs || space.is_matrix ||
-      run.has("given_start"))
+  if (2 * chunks > options.integer(option::chunks) || epochs <= whole_epochs || space.is_matrix ||
+      run.has(section::given_start))
     return;
 
   const auto sample = draw_sample(chunks * chunk_rows, space.rows(), Random(run.seed(), "sketch"));
   const auto positions =
-      run.keep<float>("partial/sketch", sample.size(), layers * options.integer("dimensions"));
+      run.keep(partial_sketch, sample.size(), layers * options.integer(option::dimensions));
   const Ptsne ptsne(run, subspace(run, space, sample), positions, chunks);
   const auto costs = run.share<double>(chunks);
   Trace trace(run);
   run.part(0, 0.5);
   run.epochs(
-      "layout_epochs", epochs - whole_epochs,
+      fact::layout_epochs, epochs - whole_epochs,
       [&](std::size_t epoch) {
         if (epoch == 0) ptsne.place_start([&](std::size_t i) { return sample[i]; });
         ptsne.shuffle(epoch);

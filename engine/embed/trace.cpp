@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "schema/map_keys.hpp"
+
 namespace bigmap {
 namespace {
 
@@ -11,8 +13,8 @@ const std::vector<std::string> header{"epoch", "cost", "cost_spread", "size", "s
 }  // namespace
 
 Trace::Trace(Run& run) : run_(run) {
-  if (!run.has("trace")) return;
-  const auto stored = run.open<double>("trace");
+  if (!run.has(section::trace)) return;
+  const auto stored = run.open(section::trace);
   values_.assign(stored.all().begin(), stored.all().end());
 }
 
@@ -27,13 +29,13 @@ void Trace::add(std::span<const double> costs, std::span<const double> sizes) {
     values_.insert(values_.end(), {mean, std::sqrt(scatter / count)});
   }
   run_.cost = values_[values_.size() - 4];
-  run_.catalogue().set("cost", run_.cost);
+  run_.catalogue().set(fact::cost, run_.cost);
 }
 
 void Trace::store() {
   if (values_.empty()) return;
-  run_.put("trace", Matrix<double>{values_.data(), values_.size() / header.size(), header.size()},
-           header);
+  run_.put(section::trace,
+           Matrix<double>{values_.data(), values_.size() / header.size(), header.size()}, header);
 }
 
 }  // namespace bigmap

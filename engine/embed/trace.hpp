@@ -1,3 +1,4 @@
+// The record of a map's cost and size as it forms.
 #pragma once
 
 #include <span>

@@ -2,25 +2,30 @@
 
 #include <sys/stat.h>
 
-#include "core/path.hpp"
-#include "formats/foreign.hpp"
+#include <array>
+
+#include "formats/streams/unreadable.hpp"
+#include "system/path.hpp"
 
 namespace bigmap {
-namespace {
 
-using Opener = std::unique_ptr<Source> (*)(Input&);
+/// Declares a function of another file where it is used, so that a format needs only its row.
+#define READER(function)    \
+  [](Input& input) {        \
+    Reader function;        \
+    return function(input); \
+  }
 
 /// The formats that mark their files. Whatever none of them claims is tried as delimited text.
-constexpr std::array formats = std::to_array<Opener>({
-    open_npy,
-    open_idx,
-    open_matrix_market,
-    open_fcs,
-    open_hdf5,
-    open_cell_ranger,
+constexpr std::array readers = std::to_array<Reader*>({
+    READER(open_npy),
+    READER(open_idx),
+    READER(open_matrix_market),
+    READER(open_fcs),
+    READER(open_hdf5),
+    READER(open_cell_ranger),
 });
-
-}  // namespace
+Reader open_delimited;
 
 std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading) {
   Input input{.path = path, .reading = reading};
@@ -40,7 +45,7 @@ std::unique_ptr<Source> open_source(const std::string& path, const Reading& read
 
 std::unique_ptr<Source> open_source(Input input) {
   std::unique_ptr<Source> source;
-  for (const Opener open : formats) {
+  for (Reader* open : readers) {
     if ((source = open(input))) break;
   }
   if (!input.selector.empty()) {

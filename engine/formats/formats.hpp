@@ -1,3 +1,4 @@
+// Recognises an input's format, and opens it as a source of rows.
 #pragma once
 
 #include <functional>
@@ -6,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/source.hpp"
-#include "formats/stream.hpp"
+#include "formats/sources/source.hpp"
+#include "formats/streams/stream.hpp"
 
 namespace bigmap {
 
@@ -41,19 +42,8 @@ struct Input {
 std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading);
 std::unique_ptr<Source> open_source(Input input);
 
-// A format is one function, and its row in formats.cpp. It returns null, having only peeked, for
-// an input that is not its own. One that uses the selector clears it.
-
-std::unique_ptr<Source> open_npy(Input& input);
-std::unique_ptr<Source> open_idx(Input& input);
-std::unique_ptr<Source> open_matrix_market(Input& input);
-std::unique_ptr<Source> open_fcs(Input& input);
-std::unique_ptr<Source> open_hdf5(Input& input);
-std::unique_ptr<Source> open_cell_ranger(Input& input);
-std::unique_ptr<Source> open_delimited(Input& input);
-
-/// A Matrix Market file, or with `transpose` its columns as rows at no extra cost.
-std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream,
-                                           const std::string& scratch, bool transpose);
+/// A format is one such function, and its row in formats.cpp. It returns null, having only peeked,
+/// for an input that is not its own. One that uses the selector clears it.
+using Reader = std::unique_ptr<Source>(Input&);
 
 }  // namespace bigmap

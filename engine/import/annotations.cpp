@@ -5,8 +5,9 @@
 #include <cstring>
 #include <numeric>
 
-#include "formats/numbers.hpp"
-#include "import/blocks.hpp"
+#include "formats/delimited/notation.hpp"
+#include "import/block_edits.hpp"
+#include "schema/input_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -27,12 +28,6 @@ void sort_naturally(std::span<std::int32_t> order, std::span<const std::string> 
 }
 
 }  // namespace
-
-void store_spool(Store& store, const std::string& name, Type type, const Spool& spool) {
-  SectionWriter writer(store);
-  spool.for_each_piece<char>([&](std::span<const char> piece) { writer.append(piece); });
-  writer.finish(name, type, 1);
-}
 
 AnnotationWriter::AnnotationWriter(const AnnotationHead& head, const std::string& scratch)
     : name(head.name), is_numeric_(head.is_numeric), values_(scratch), levels_(scratch) {
@@ -64,11 +59,11 @@ void AnnotationWriter::add(const AnnotationValues& cells) {
 }
 
 void AnnotationWriter::finish(Store& store, std::size_t index) {
-  const std::string section = fmt::format("annotations/{}", index);
-  if (is_numeric_) return store_spool(store, section, Type::f64, values_);
+  const section::OfAnnotation keys(index);
+  if (is_numeric_) return store_spool(store, keys.numbers, values_);
   if (level_count_ > codes_.size()) {
-    store_spool(store, section, Type::i32, values_);
-    return store_spool(store, section + "/levels", Type::text, levels_);
+    store_spool(store, keys.codes, values_);
+    return store_spool(store, keys.levels, levels_);
   }
   std::vector<std::string> levels(level_count_);
   for (const auto& [text, code] : codes_) levels[code] = text;
@@ -86,8 +81,8 @@ void AnnotationWriter::finish(Store& store, std::size_t index) {
     for (std::int32_t& code : codes) code = code < 0 ? code : ranks[code];
     writer.append<std::int32_t>(codes);
   });
-  writer.finish(section, Type::i32, 1);
-  store.put_text(section + "/levels", sorted);
+  writer.finish(keys.codes);
+  store.put_text(keys.levels, sorted);
 }
 
 }  // namespace bigmap

@@ -1,3 +1,4 @@
+// Stores the columns that are kept but not mapped.
 #pragma once
 
 #include <cstdint>
@@ -6,14 +7,19 @@
 #include <unordered_map>
 #include <vector>
 
-#include "core/store.hpp"
-#include "formats/source.hpp"
-#include "formats/spool.hpp"
+#include "formats/sources/source.hpp"
+#include "formats/streams/spool.hpp"
+#include "storage/store.hpp"
 
 namespace bigmap {
 
 /// Copies a spool into a section of one column.
-void store_spool(Store& store, const std::string& name, Type type, const Spool& spool);
+template <class T>
+void store_spool(Store& store, const SectionOf<T>& key, const Spool& spool) {
+  SectionWriter writer(store);
+  spool.for_each_piece<char>([&](std::span<const char> piece) { writer.append(piece); });
+  writer.finish(key);
+}
 
 /// Collects one annotation. Text becomes indices into its levels.
 class AnnotationWriter {

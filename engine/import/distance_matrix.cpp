@@ -2,10 +2,11 @@
 #include <cmath>
 #include <utility>
 
-#include "core/text.hpp"
-#include "formats/strips.hpp"
-#include "import/blocks.hpp"
-#include "import/values.hpp"
+#include "formats/sources/column_major.hpp"
+#include "import/block_edits.hpp"
+#include "import/value_writer.hpp"
+#include "schema/input_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -77,7 +78,7 @@ class DistanceWriter : public ValueWriter {
       append_as(head_.type, values, bytes);
       writer.append(bytes);
     }
-    writer.finish("data", head_.type, rows_);
+    writer.finish(section::data, head_.type, rows_);
     return rows_;
   }
 

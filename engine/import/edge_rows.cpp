@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "formats/edges.hpp"
+#include "formats/sources/named_edges.hpp"
 #include "import/sources.hpp"
 
 namespace bigmap {

@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/journal.hpp"
-#include "core/path.hpp"
-#include "core/snapshot.hpp"
-#include "core/text.hpp"
 #include "formats/formats.hpp"
-#include "import/blocks.hpp"
-#include "import/names.hpp"
+#include "import/block_edits.hpp"
+#include "import/match_names.hpp"
+#include "job/journal.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "storage/snapshot.hpp"
+#include "system/path.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -32,12 +34,12 @@ void add_positions(Start& start, std::span<const double> positions) {
 
 void read_map(Start& start, const std::string& path) {
   const Snapshot map(File::open(path, false));
-  if (!map.catalogue().has("embedding")) {
+  if (!map.catalogue().has(section::embedding)) {
     refuse("--init: {} has no positions yet; resume it first", start.name);
   }
-  const Section& section = map.catalogue().section("embedding");
+  const Section& section = map.catalogue().section(section::embedding);
   check_width(start, section.columns);
-  add_positions(start, widen(section.type, map.read("embedding")));
+  add_positions(start, widen(section.type, map.read(section::embedding)));
 }
 
 /// For each column its axis, or -1, if the table has columns x and y; else nothing.
@@ -81,8 +83,8 @@ std::optional<Record> host_start(const File* journal) {
 
 std::optional<Start> read_start(Run& run, const std::string& scratch) {
   if (run.reference != nullptr) return {};
-  const std::string path = run.options().text("init");
-  Start start{short_path(path), run.options().integer("dimensions"), Spool(scratch)};
+  const std::string path = run.options().text(option::init);
+  Start start{short_path(path), run.options().integer(option::dimensions), Spool(scratch)};
   if (const auto record = host_start(run.given)) {
     start.name = "the given start";
     check_width(start, record->columns);
@@ -113,7 +115,7 @@ void store_start(Store& store, const Start& start, const Roster& roster) {
       }
     }
   });
-  writer.finish("given_start", Type::f64, d);
+  writer.finish(section::given_start, d);
 }
 
 }  // namespace bigmap

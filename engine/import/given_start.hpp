@@ -1,9 +1,10 @@
+// Reads and stores the starting positions that a user gave.
 #pragma once
 
 #include <optional>
 #include <string>
 
-#include "import/roster.hpp"
+#include "import/kept_rows.hpp"
 #include "run/run.hpp"
 
 namespace bigmap {

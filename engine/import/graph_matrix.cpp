@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/text.hpp"
-#include "formats/entries.hpp"
-#include "import/blocks.hpp"
-#include "import/values.hpp"
+#include "formats/sources/sparse_entries.hpp"
+#include "import/block_edits.hpp"
+#include "import/value_writer.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {

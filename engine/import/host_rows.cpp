@@ -1,10 +1,10 @@
 #include <optional>
 
-#include "core/journal.hpp"
-#include "core/text.hpp"
-#include "formats/encoding.hpp"
-#include "import/blocks.hpp"
+#include "formats/streams/encoding.hpp"
+#include "import/block_edits.hpp"
 #include "import/sources.hpp"
+#include "job/journal.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {

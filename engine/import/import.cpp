@@ -1,18 +1,19 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/text.hpp"
-#include "formats/encoding.hpp"
-#include "import/blocks.hpp"
-#include "import/description.hpp"
+#include "formats/streams/encoding.hpp"
+#include "import/block_edits.hpp"
+#include "import/column_selection.hpp"
 #include "import/given_start.hpp"
+#include "import/import_notes.hpp"
 #include "import/labels.hpp"
+#include "import/match_names.hpp"
 #include "import/missing.hpp"
-#include "import/names.hpp"
-#include "import/selection.hpp"
 #include "import/sources.hpp"
-#include "import/values.hpp"
-#include "run/stages.hpp"
+#include "import/value_writer.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -52,7 +53,7 @@ std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading read
     }
     name_columns(*source);
   }
-  return joined(std::move(sources), run.options().flag("compensate"));
+  return joined(std::move(sources), run.options().flag(option::compensate));
 }
 
 /// Makes a column into the last annotation of `head`, and says where each column now is.
@@ -111,7 +112,7 @@ class Importer {
     const auto values = is_table                   ? write_rows(store_, head_, scratch)
                         : reading_.kind == "graph" ? write_graph(run_, store_, head_, scratch)
                                                    : write_distances(run_, store_, head_, scratch);
-    MissingValues missing(run_.job().options.text("missing"), head_, mapped_);
+    MissingValues missing(run_.job().options.choice(option::missing), head_, mapped_);
     for (Block block; source_->read(block); run_.show(source_->fraction())) {
       check_mapped(head_, mapped_);
       const std::size_t offered = block.rows;
@@ -131,7 +132,7 @@ class Importer {
       refuse("{} has no rows of data; give a file that holds a table of numbers", head_.name);
     }
     // New rows take the map's means, so even a column with no values can be completed.
-    if (run_.reference == nullptr || run_.job().options.text("missing") != "mean") {
+    if (run_.reference == nullptr || run_.job().options.choice(option::missing) != Missing::mean) {
       missing.check(roster_);
     }
     say_what_was_read(run_, head_, *source_, roster_.kept, mapped_);
@@ -148,7 +149,7 @@ class Importer {
       block.annotations.push_back({.numbers = column_of(*source_, block, *labels_.column)});
       move_columns(*source_, places_, block);
     }
-    if (head_.has_ids || run_.job().options.text("missing") != "drop") return;
+    if (head_.has_ids || run_.job().options.choice(option::missing) != Missing::drop) return;
     for (std::size_t r = 0; r < block.rows; ++r) {
       append_text(block.ids, std::to_string(roster_.offered + r));
     }
@@ -170,9 +171,9 @@ class Importer {
   void store_the_rest() {
     Catalogue& catalogue = store_.catalogue();
     store_columns(store_, head_, mapped_);
-    catalogue.set("rows", std::to_string(roster_.kept));
+    catalogue.set(fact::rows, roster_.kept);
     if (roster_.has_own_ids || roster_.kept < roster_.offered) {
-      store_spool(store_, "ids", Type::text, roster_.ids);
+      store_spool(store_, section::ids, roster_.ids);
     }
     if (label_file_) {
       labels_.annotation = annotations_.size();
@@ -187,8 +188,8 @@ class Importer {
       }
       names.push_back(name);
     }
-    if (!names.empty()) store_.put_text("annotation_names", names);
-    if (labels_.annotation) catalogue.set("labels", names[*labels_.annotation]);
+    if (!names.empty()) store_.put_text(section::annotation_names, names);
+    if (labels_.annotation) catalogue.set(fact::labels, names[*labels_.annotation]);
     if (start_) store_start(store_, *start_, roster_);
   }
 
@@ -211,15 +212,16 @@ class Importer {
 void import_table(Run& run) {
   // These come from the job, because under transform the map's options are the reference's.
   const Options& options = run.job().options;
-  Wishes wishes{options.text("labels"), options.text("columns"), options.text("drop-columns")};
+  Wishes wishes{options.text(option::labels), options.text(option::columns),
+                options.text(option::drop_columns)};
   if (run.reference != nullptr) {
-    const auto mapped = run.reference->open<std::int32_t>("mapped_columns");
-    wishes.reference = {run.reference->open_text("column_names"),
+    const auto mapped = run.reference->open(section::mapped_columns);
+    wishes.reference = {run.reference->open_text(section::column_names),
                         {mapped.all().begin(), mapped.all().end()}};
   }
-  const Reading reading{.scratch = options.text("scratch"),
-                        .kind = options.text("input-kind"),
-                        .transpose = options.flag("transpose")};
+  const Reading reading{.scratch = options.text(option::scratch),
+                        .kind = options.text(option::input_kind),
+                        .transpose = options.flag(option::transpose)};
   run.lead([&](Store& store) { Importer(run, store, wishes, reading).import(); });
 }
 

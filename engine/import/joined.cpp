@@ -2,11 +2,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/text.hpp"
-#include "formats/encoding.hpp"
-#include "import/blocks.hpp"
-#include "import/names.hpp"
+#include "formats/streams/encoding.hpp"
+#include "import/block_edits.hpp"
+#include "import/match_names.hpp"
 #include "import/sources.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <unordered_map>
 
-#include "core/text.hpp"
-#include "formats/encoding.hpp"
 #include "formats/formats.hpp"
-#include "import/blocks.hpp"
+#include "formats/streams/encoding.hpp"
+#include "import/block_edits.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {

@@ -1,9 +1,10 @@
+// Joins a file of labels to the rows.
 #pragma once
 
 #include <string>
 
 #include "import/annotations.hpp"
-#include "import/roster.hpp"
+#include "import/kept_rows.hpp"
 #include "run/run.hpp"
 
 namespace bigmap {

@@ -5,9 +5,9 @@
 #include <cstring>
 #include <limits>
 
-#include "core/text.hpp"
-#include "formats/encoding.hpp"
-#include "import/blocks.hpp"
+#include "formats/streams/encoding.hpp"
+#include "import/block_edits.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -28,9 +28,8 @@ bool all_finite(const std::string& values) {
 
 }  // namespace
 
-MissingValues::MissingValues(std::string policy, const Head& head,
-                             std::span<const std::int32_t> mapped)
-    : policy_(std::move(policy)), head_(head), is_mapped_(head.columns), by_column_(head.columns) {
+MissingValues::MissingValues(Missing policy, const Head& head, std::span<const std::int32_t> mapped)
+    : policy_(policy), head_(head), is_mapped_(head.columns), by_column_(head.columns) {
   for (const std::int32_t c : mapped) is_mapped_[c] = true;
 }
 
@@ -59,7 +58,7 @@ void MissingValues::treat(const std::string& file, Block& block, Roster& roster)
   });
   const std::size_t incomplete = std::ranges::count(complete, false);
   rows_ += incomplete;
-  if (policy_ != "drop" || incomplete == 0) return;
+  if (policy_ != Missing::drop || incomplete == 0) return;
   roster.dropped.resize(roster.offered);
   for (const bool kept : complete) roster.dropped.push_back(!kept);
   keep_rows(head_, complete, block);
@@ -77,7 +76,7 @@ void MissingValues::check(const Roster& roster) const {
         "--drop-columns",
         first_place_, abridged(empty), with_commas(values_));
   }
-  if (policy_ == "refuse") {
+  if (policy_ == Missing::refuse) {
     refuse(
         "{}: the value is missing or infinite ({} in all, in {}); use --missing drop to skip such "
         "rows, or --missing mean to fill them in",
@@ -90,7 +89,7 @@ void MissingValues::check(const Roster& roster) const {
 
 void MissingValues::report(Run& run) const {
   if (values_ == 0) return;
-  run.note(policy_ == "drop"
+  run.note(policy_ == Missing::drop
                ? fmt::format("Dropped {} with missing values; the ids show which remain.",
                              counted(rows_, "row"))
                : fmt::format("Took the column's mean for {} in {}.",

@@ -1,11 +1,12 @@
+// Sources that are not one file: a host's rows, joined inputs, edges as rows.
 #pragma once
 
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "core/file.hpp"
-#include "formats/source.hpp"
+#include "formats/sources/source.hpp"
+#include "system/file.hpp"
 
 namespace bigmap {
 

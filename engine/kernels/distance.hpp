@@ -1,10 +1,11 @@
+// Distances between many rows at once.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "core/buffer.hpp"
+#include "numeric/buffer.hpp"
 
 namespace bigmap {
 

@@ -1,3 +1,4 @@
+// An affinity edge packed in 32 bits.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Deposits points on a mesh of splines, and samples forces from it.
 #pragma once
 
 #include <array>

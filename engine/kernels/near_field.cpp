@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/near_field.cpp"
 #include <hwy/foreach_target.h>

@@ -1,3 +1,4 @@
+// Repulsion between near points, where a mesh is too coarse.
 #pragma once
 
 #include <array>

@@ -1,9 +1,10 @@
+// Exact t-SNE forces among a small set of points.
 #pragma once
 
 #include <memory>
 
-#include "core/buffer.hpp"
 #include "kernels/distance.hpp"
+#include "numeric/buffer.hpp"
 
 // Exact sums over all pairs of a small set of points. Positions and forces have a row for each axis
 // and a column for each point, padded to a multiple of `lanes`. w is 1 / (1 + distance²).

@@ -1,3 +1,4 @@
+// Fits a kernel's precision to a perplexity.
 #pragma once
 
 #include <span>

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/buffer.hpp"
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
+#include "numeric/buffer.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/pyramid.cpp"
 #include <hwy/foreach_target.h>

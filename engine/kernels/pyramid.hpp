@@ -1,3 +1,4 @@
+// Passes between meshes whose spacings double.
 #pragma once
 
 #include "kernels/mesh.hpp"

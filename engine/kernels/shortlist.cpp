@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "kernels/distance.hpp"
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/shortlist.cpp"
 #include <hwy/foreach_target.h>

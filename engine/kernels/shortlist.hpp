@@ -1,3 +1,4 @@
+// Keeps the nearest few of many distances.
 #pragma once
 
 #include <cstdint>

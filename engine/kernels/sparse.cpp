@@ -1,6 +1,6 @@
 #include "kernels/sparse.hpp"
 
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/sparse.cpp"

@@ -1,10 +1,11 @@
+// Products of sparse rows with dense matrices.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "numeric/matrix.hpp"
 
 namespace bigmap {
 

@@ -1,6 +1,6 @@
 #include "kernels/step.hpp"
 
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/step.cpp"
 #include <hwy/foreach_target.h>

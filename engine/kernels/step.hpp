@@ -1,3 +1,4 @@
+// One gradient step on the whole map.
 #pragma once
 
 #include <array>

@@ -1,6 +1,6 @@
 #include "kernels/target.hpp"
 
-#include "kernels/targets.hpp"
+#include "kernels/enabled_targets.hpp"
 // clang-format off
 #include <hwy/targets.h>
 // clang-format on

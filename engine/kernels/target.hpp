@@ -1,3 +1,4 @@
+// The instruction set that kernels run with.
 #pragma once
 
 #include <cstdint>

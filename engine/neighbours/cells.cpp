@@ -9,6 +9,12 @@
 namespace bigmap {
 namespace {
 
+constexpr SectionOf<std::int32_t> partial_regions(partial, "regions");
+constexpr SectionOf<std::int32_t> partial_order(partial, "order");
+constexpr SectionOf<std::uint8_t> partial_cell_starts(partial, "cell_starts");
+constexpr SectionOf<std::uint64_t> partial_region_starts(partial, "region_starts");
+constexpr Fact<std::size_t> partial_cuts(partial, "cuts");
+
 /// The first cut is into regions of about this many rows, each then cut up by one task.
 constexpr std::size_t region_size = 8192;
 constexpr std::size_t most_regions = 512;
@@ -51,8 +57,8 @@ Array<const std::int32_t> find_regions(Run& run, const Space& space, std::size_t
   });
   Panel panel;
   panel.assign(centres);
-  return run.fill<std::int32_t>(
-      "partial/regions", space.rows(), 1, 4096, [&](std::size_t first, Matrix<std::int32_t> some) {
+  return run.fill(
+      partial_regions, space.rows(), 1, 4096, [&](std::size_t first, Matrix<std::int32_t> some) {
         assign_to_centres(space.norm, space.prepared, rows.slice(first, first + some.rows).all(),
                           panel, some.all());
       });
@@ -63,10 +69,10 @@ Array<const std::int32_t> find_regions(Run& run, const Space& space, std::size_t
 Cells::Cells(Run& run, const Space& space) : norm_(space.norm) {
   const std::size_t count = std::min(most_regions, ceil_div(space.rows(), region_size));
   const auto regions = find_regions(run, space, count);
-  order = run.keep<std::int32_t>("partial/order", space.rows());
-  const auto is_first = run.keep<std::uint8_t>("partial/cell_starts", space.rows());
-  const auto bounds = run.keep<std::uint64_t>("partial/region_starts", count + 1);
-  run.epochs("partial/cuts", ceil_div(count, regions_in_epoch), [&](std::size_t epoch) {
+  order = run.keep(partial_order, space.rows());
+  const auto is_first = run.keep(partial_cell_starts, space.rows());
+  const auto bounds = run.keep(partial_region_starts, count + 1);
+  run.epochs(partial_cuts, ceil_div(count, regions_in_epoch), [&](std::size_t epoch) {
     if (epoch == 0) {
       run.once([&] {
         std::iota(order.all().begin(), order.all().end(), 0);

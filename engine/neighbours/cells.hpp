@@ -1,3 +1,4 @@
+// Cuts the rows into small compact cells.
 #pragma once
 
 #include <span>

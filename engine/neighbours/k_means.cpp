@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/buffer.hpp"
+#include "numeric/buffer.hpp"
 
 namespace bigmap {
 namespace {

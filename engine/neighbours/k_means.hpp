@@ -1,11 +1,12 @@
+// Lloyd's method on a sample of rows.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "core/random.hpp"
 #include "kernels/distance.hpp"
+#include "numeric/random.hpp"
 
 namespace bigmap {
 

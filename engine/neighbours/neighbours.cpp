@@ -7,10 +7,14 @@
 #include "kernels/edge.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/search.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<std::uint32_t> partial_records(partial, "records");
 
 /// The share of a row's attraction that goes to its wider neighbourhood.
 constexpr float mid_share = 0.14F;
@@ -39,30 +43,32 @@ void weigh(const Found& found, std::size_t query, double perplexity, EdgeCode co
 }  // namespace
 
 void find_neighbours(Run& run) {
-  const std::size_t rows = run.catalogue().count("rows"), k = run.options().integer("neighbours");
+  const std::size_t rows = run.catalogue().get(fact::rows),
+                    k = run.options().integer(option::neighbours);
   const std::size_t edges = k + Search::mid_count;
-  const double perplexity = run.options().real("perplexity");
+  const double perplexity = run.options().real(option::perplexity);
   const EdgeCode code(rows);
   run.part(0, 0.15);
   const Search search(run, k);
   const auto order = search.order();
 
   run.part(0.15, 0.9);
-  const auto records = run.fill<std::uint32_t>(
-      "partial/records", rows, edges + 1, 512, [&](std::size_t first, Matrix<std::uint32_t> some) {
-        const Found found = search.find(first, first + some.rows);
-        for (std::size_t i = 0; i < some.rows; ++i) weigh(found, i, perplexity, code, some[i]);
-      });
+  const auto records = run.fill(partial_records, rows, edges + 1, 512,
+                                [&](std::size_t first, Matrix<std::uint32_t> some) {
+                                  const Found found = search.find(first, first + some.rows);
+                                  for (std::size_t i = 0; i < some.rows; ++i)
+                                    weigh(found, i, perplexity, code, some[i]);
+                                });
 
   run.part(0.9, 0.95);
-  run.fill<std::uint32_t>(
-      "search/edges", rows, edges, 2048, [&](std::size_t first, Matrix<std::uint32_t> some) {
-        for (std::size_t i = 0; i < some.rows; ++i) {
-          std::copy_n(&records(first + i), edges, &some(i));
-          std::ranges::sort(some[i], {}, [&](std::uint32_t edge) { return code.end(edge); });
-        }
-      });
-  run.put("search/order", Matrix<const std::int32_t>{order.data(), rows});
+  run.fill(section::search_edges, rows, edges, 2048,
+           [&](std::size_t first, Matrix<std::uint32_t> some) {
+             for (std::size_t i = 0; i < some.rows; ++i) {
+               std::copy_n(&records(first + i), edges, &some(i));
+               std::ranges::sort(some[i], {}, [&](std::uint32_t edge) { return code.end(edge); });
+             }
+           });
+  run.put(section::search_order, Matrix<const std::int32_t>{order.data(), rows});
 
   run.part(0.95, 1);
   const auto place_of = run.share<std::int32_t>(rows);
@@ -70,14 +76,13 @@ void find_neighbours(Run& run) {
     for (std::size_t place = 0; place < rows; ++place)
       place_of(order[place]) = static_cast<std::int32_t>(place);
   });
-  run.fill<std::int32_t>(
-      "neighbours", rows, k, 4096, [&](std::size_t first, Matrix<std::int32_t> some) {
-        for (std::size_t i = 0; i < some.rows; ++i) {
-          std::transform(&records(place_of(first + i)), &records(place_of(first + i), k), &some(i),
-                         [&](std::uint32_t edge) { return order[code.end(edge)]; });
-        }
-      });
-  run.fill<double>("precisions", rows, 1, 65536, [&](std::size_t first, Matrix<double> some) {
+  run.fill(section::neighbours, rows, k, 4096, [&](std::size_t first, Matrix<std::int32_t> some) {
+    for (std::size_t i = 0; i < some.rows; ++i) {
+      std::transform(&records(place_of(first + i)), &records(place_of(first + i), k), &some(i),
+                     [&](std::uint32_t edge) { return order[code.end(edge)]; });
+    }
+  });
+  run.fill(section::precisions, rows, 1, 65536, [&](std::size_t first, Matrix<double> some) {
     for (std::size_t i = 0; i < some.rows; ++i)
       some(i) = std::bit_cast<float>(records(place_of(first + i), edges));
   });

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/buffer.hpp"
+#include "numeric/buffer.hpp"
 
 namespace bigmap {
 namespace {
@@ -27,7 +27,8 @@ Search::Search(Run& run, std::size_t neighbours)
       neighbours_(neighbours),
       mid_stride_(std::max<std::size_t>(1, std::min(neighbours * 16 / 30, space_.rows() / 48))),
       probes_(probes_for(space_.rows(), neighbours)) {
-  if (!space_.is_matrix && run.options().text("input-kind") == "graph") graph_.emplace(run);
+  if (!space_.is_matrix && run.options().choice(option::input_kind) == InputKind::graph)
+    graph_.emplace(run);
   if (space_.is_matrix || graph_ || space_.rows() <= most_exact_rows) {
     order_ = run.share<std::int32_t>(space_.rows());
     run.once([&] { std::iota(order_.all().begin(), order_.all().end(), 0); });

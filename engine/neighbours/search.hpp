@@ -1,3 +1,4 @@
+// Finds each row's neighbours.
 #pragma once
 
 #include <optional>

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "schema/preparation_keys.hpp"
+
 namespace bigmap {
 
 Space::Space(Run& run)
-    : prepared(run.open<float>("prepared")),
-      norm(run.catalogue().fact("space") == "manhattan" ? Norm::manhattan : Norm::euclidean),
-      is_matrix(run.catalogue().fact("space") == "matrix") {}
+    : prepared(run.open(section::prepared)),
+      norm(run.catalogue().get(fact::space) == "manhattan" ? Norm::manhattan : Norm::euclidean),
+      is_matrix(run.catalogue().get(fact::space) == "matrix") {}
 
 float Space::squared_distance(std::size_t a, std::size_t b) const {
   if (is_matrix) return prepared(a, b) * prepared(a, b);

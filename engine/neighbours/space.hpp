@@ -1,3 +1,4 @@
+// Distances between prepared rows.
 #pragma once
 
 #include <cstdint>

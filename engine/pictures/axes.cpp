@@ -1,12 +1,12 @@
 #include "pictures/axes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {

@@ -1,3 +1,4 @@
+// Scales, ticks and the labels of axes.
 #pragma once
 
 #include <limits>

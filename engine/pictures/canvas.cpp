@@ -10,10 +10,10 @@
 #include <memory>
 #include <numbers>
 
-#include "core/error.hpp"
-#include "core/file.hpp"
-#include "core/path.hpp"
-#include "core/text.hpp"
+#include "errors/error.hpp"
+#include "system/file.hpp"
+#include "system/path.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {

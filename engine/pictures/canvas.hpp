@@ -1,3 +1,4 @@
+// Draws shapes and text into PNG, SVG or PDF.
 #pragma once
 
 #include <cstdint>

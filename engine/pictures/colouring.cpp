@@ -4,9 +4,11 @@
 #include <cmath>
 #include <set>
 
-#include "core/text.hpp"
 #include "pictures/axes.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/input_keys.hpp"
 #include "table/table.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {
@@ -28,9 +30,10 @@ Colouring by_categories(std::string title, const std::vector<std::string>& names
 }
 
 Colouring by_groups(Run& run, const std::string& name) {
-  if (!run.has(name + "s"))
+  const auto& key = name == "basin" ? section::basins : section::clusters;
+  if (!run.has(key))
     refuse("{} has no {}s yet; let its run finish, or resume it", run.job().map_name, name);
-  const auto codes = run.open<std::int32_t>(name + "s");
+  const auto codes = run.open(key);
   std::vector<std::string> numbers(*std::ranges::max_element(codes.all()) + 1);
   for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = std::to_string(i);
   Colouring colouring = by_categories(name, numbers, codes);
@@ -110,8 +113,8 @@ std::vector<std::size_t> Colouring::largest(std::size_t most) const {
 
 Colouring colour_by_labels(Run& run) {
   if (const auto labels = open_labels(run)) return by_annotation(run, *labels);
-  if (run.has("clusters")) return by_groups(run, "cluster");
-  return by_categories("", {""}, frozen(run.share<std::int32_t>(run.catalogue().count("rows"))));
+  if (run.has(section::clusters)) return by_groups(run, "cluster");
+  return by_categories("", {""}, frozen(run.share<std::int32_t>(run.catalogue().get(fact::rows))));
 }
 
 Colouring by_quantiles(Run& run, std::string title, std::span<const double> values) {
@@ -134,7 +137,8 @@ Colouring by_quantiles(Run& run, std::string title, std::span<const double> valu
 }
 
 Colouring colour_by(Run& run, const std::string& name) {
-  if (name.empty()) return run.has("clusters") ? by_groups(run, "cluster") : colour_by_labels(run);
+  if (name.empty())
+    return run.has(section::clusters) ? by_groups(run, "cluster") : colour_by_labels(run);
   std::vector<std::string> known{"cluster", "basin"};
   if (name == known[0] || name == known[1]) return by_groups(run, name);
 
@@ -145,9 +149,9 @@ Colouring colour_by(Run& run, const std::string& name) {
   };
   for (const Annotation& annotation : open_annotations(run))
     if (answers(annotation.name)) return by_annotation(run, annotation);
-  if (run.options().text("input-kind") != "graph") {
+  if (run.options().choice(option::input_kind) != InputKind::graph) {
     const Table table(run);
-    for (const char* list : {"column_names", "column_aliases"}) {
+    for (const auto& list : {section::column_names, section::column_aliases}) {
       if (!run.has(list)) continue;
       const std::vector<std::string> names = run.open_text(list);
       for (std::size_t i = 0; i < names.size(); ++i)

@@ -1,3 +1,4 @@
+// Divides the rows into coloured classes.
 #pragma once
 
 #include <cstdint>

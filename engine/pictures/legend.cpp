@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {

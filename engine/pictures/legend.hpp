@@ -1,3 +1,4 @@
+// Legends, colour bars and footnotes.
 #pragma once
 
 #include <functional>

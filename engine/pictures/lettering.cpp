@@ -9,8 +9,8 @@
 #include <map>
 #include <memory>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "errors/error.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {

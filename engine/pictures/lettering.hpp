@@ -1,3 +1,4 @@
+// Measures and shows text in whichever fonts have its letters.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// The colours of classes and of scales.
 #pragma once
 
 #include <cstddef>

@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <array>
 
-#include "core/text.hpp"
 #include "pictures/kinds/kinds.hpp"
 #include "pictures/legend.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -14,20 +16,20 @@ using namespace pictures;
 struct Kind {
   const char* name;
   void (*draw)(Run&, Canvas&);
-  const char* needs;  // The last to be written of the sections that it reads.
+  SectionKey needs;  // The last to be written of the sections that it reads.
   bool takes_colour;
 };
 
 // clang-format off
 constexpr std::array kinds = std::to_array<Kind>({
-  {"map",            draw_map,            "embedding", true},
-  {"density",        draw_density,        "clusters",  false},
-  {"classes",        draw_classes,        "clusters",  true},
-  {"trace",          draw_trace,          "trace",     false},
-  {"layers",         draw_layers,         "layers",    true},
-  {"merges",         draw_merges,         "clusters",  false},
-  {"profile",        draw_profile,        "clusters",  false},
-  {"neighbourhoods", draw_neighbourhoods, "embedding", false},
+  {"map",            draw_map,            section::embedding, true},
+  {"density",        draw_density,        section::clusters,  false},
+  {"classes",        draw_classes,        section::clusters,  true},
+  {"trace",          draw_trace,          section::trace,     false},
+  {"layers",         draw_layers,         section::layers,    true},
+  {"merges",         draw_merges,         section::clusters,  false},
+  {"profile",        draw_profile,        section::clusters,  false},
+  {"neighbourhoods", draw_neighbourhoods, section::embedding, false},
 });
 // clang-format on
 
@@ -45,7 +47,7 @@ const Kind& kind_asked(const Job& job) {
     refuse("the kinds of plot are {}; \"{}\" is not one{}", join(names, ", "), job.subject,
            suggestion(job.subject, names));
   }
-  if (!kind->takes_colour && !job.options.text("color").empty()) {
+  if (!kind->takes_colour && !job.options.text(option::color).empty()) {
     refuse("--color does not apply to the plot \"{}\", only to {}", kind->name,
            join(names_where(&Kind::takes_colour), ", "));
   }
@@ -63,7 +65,7 @@ void plot(Run& run) {
   if (!is_possible(kind)) {
     const std::string possible = join(names_where(is_possible), ", ");
     refuse("{} cannot give the plot \"{}\"{}{}", job.map_name, kind.name,
-           is_finished ? ", as it was made with --method " + run.options().text("method")
+           is_finished ? ", as it was made with --method " + run.options().text(option::method)
                        : " until its run has gone further",
            possible.empty() ? "" : "; it can give " + possible);
   }

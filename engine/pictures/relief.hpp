@@ -1,3 +1,4 @@
+// Draws a density as shaded ground.
 #pragma once
 
 #include <functional>

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/random.hpp"
+#include "numeric/random.hpp"
+#include "schema/input_keys.hpp"
 #include "table/table.hpp"
 
 namespace bigmap::pictures {
@@ -43,7 +44,7 @@ void draw_points(Run& run, Canvas& canvas, const Panel& panel, const View& view,
 }
 
 void draw_edges(Run& run, Canvas& canvas, const Panel& panel, const View& view) {
-  if (run.options().text("input-kind") != "graph") return;
+  if (run.options().choice(option::input_kind) != InputKind::graph) return;
   const Table graph(run);
   const auto for_each_edge = [&](const auto& use) {
     for (std::size_t from = 0; from < graph.rows(); ++from) {
@@ -53,7 +54,7 @@ void draw_edges(Run& run, Canvas& canvas, const Panel& panel, const View& view) 
       }
     }
   };
-  if (run.catalogue().section("data/indices").rows / 2 <= most_vector_edges) {
+  if (run.catalogue().section(section::data_indices).rows / 2 <= most_vector_edges) {
     std::vector<Segment> edges;
     for_each_edge([&](Segment edge) { edges.push_back(edge); });
     canvas.lines(std::move(edges), {edge_colour, 0.3});

@@ -1,3 +1,4 @@
+// Draws a map's points and a graph's edges.
 #pragma once
 
 #include "pictures/colouring.hpp"

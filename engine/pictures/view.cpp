@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/random.hpp"
+#include "numeric/random.hpp"
+#include "schema/map_keys.hpp"
 
 namespace bigmap::pictures {
 namespace {
@@ -90,12 +91,12 @@ std::span<const Projection> View::projections() const {
 }
 
 View view_map(Run& run) {
-  const auto embedding = run.open<float>("embedding");
+  const auto embedding = run.open(section::embedding);
   return view_of(embedding, embedding.columns);
 }
 
 View view_layers(Run& run) {
-  return view_of(run.open<float>("layers"), run.options().integer("dimensions"));
+  return view_of(run.open(section::layers), run.options().integer(option::dimensions));
 }
 
 }  // namespace bigmap::pictures

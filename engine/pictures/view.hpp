@@ -1,3 +1,4 @@
+// The part of a map that pictures show.
 #pragma once
 
 #include <array>

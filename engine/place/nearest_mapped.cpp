@@ -8,6 +8,8 @@
 namespace bigmap {
 namespace {
 
+constexpr SectionOf<float> partial_means(partial, "means");
+
 constexpr std::size_t cells_searched = 32;
 /// So few rows are searched whole.
 constexpr std::size_t exhaustive_rows = 8192;
@@ -23,12 +25,12 @@ std::size_t count_cells(const PointTree& tree, std::size_t rows) {
 
 NearestMapped::NearestMapped(Run& run, Matrix<const float> mapped, Norm norm, const PointTree& tree)
     : mapped_(mapped), norm_(norm), tree_(tree), cells_(count_cells(tree, mapped.rows)) {
-  const auto means = run.fill<float>("partial/means", cells_, mapped.columns, 16,
-                                     [&](std::size_t first, Matrix<float> part) {
-                                       for (std::size_t i = 0; i < part.rows; ++i) {
-                                         mean_of(mapped, members(first + i), part[i]);
-                                       }
-                                     });
+  const auto means = run.fill(partial_means, cells_, mapped.columns, 16,
+                              [&](std::size_t first, Matrix<float> part) {
+                                for (std::size_t i = 0; i < part.rows; ++i) {
+                                  mean_of(mapped, members(first + i), part[i]);
+                                }
+                              });
   means_.assign(means);
 }
 

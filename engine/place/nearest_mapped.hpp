@@ -1,3 +1,4 @@
+// Finds the mapped rows nearest to new ones.
 #pragma once
 
 #include <cstdint>

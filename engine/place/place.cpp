@@ -3,11 +3,14 @@
 #include <cmath>
 
 #include "cluster/grid.hpp"
-#include "core/ranked.hpp"
 #include "kernels/precision.hpp"
 #include "neighbours/space.hpp"
+#include "numeric/order_statistic.hpp"
 #include "place/nearest_mapped.hpp"
-#include "run/stages.hpp"
+#include "prepare/input_as_map.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -98,55 +101,56 @@ Position fit_alone(const Shortlists& nearest, std::size_t row, Matrix<const floa
 
 void fit_rows(Run& run) {
   const Space mapped(*run.reference);
-  const auto map = run.reference->open<float>("embedding");
-  const auto rows = run.open<float>("prepared");
+  const auto map = run.reference->open(section::embedding);
+  const auto rows = run.open(section::prepared);
   run.part(0, 0.1);
   const PointTree tree(run, map, 8);
   run.part(0.1, 0.2);
   const NearestMapped search(run, mapped.prepared, mapped.norm, tree);
   run.part(0.2, 1);
   const std::size_t task = std::clamp<std::size_t>(ceil_div(1 << 16, rows.columns), 16, 1024);
-  run.fill<float>(
-      "embedding", rows.rows, map.columns, task, [&](std::size_t first, Matrix<float> placed) {
-        const Shortlists nearest = search.find(rows.slice(first, first + placed.rows), neighbours);
-        for (std::size_t i = 0; i < placed.rows; ++i) {
-          std::copy_n(fit_alone(nearest, i, map, tree).begin(), map.columns, &placed(i));
-        }
-      });
+  run.fill(section::embedding, rows.rows, map.columns, task,
+           [&](std::size_t first, Matrix<float> placed) {
+             const Shortlists nearest =
+                 search.find(rows.slice(first, first + placed.rows), neighbours);
+             for (std::size_t i = 0; i < placed.rows; ++i) {
+               std::copy_n(fit_alone(nearest, i, map, tree).begin(), map.columns, &placed(i));
+             }
+           });
 }
 
 void assign_clusters(Run& run) {
   Run& reference = *run.reference;
-  const Grid grid(reference.open<double>("grid"));
-  const auto cell_basins = reference.open<std::int32_t>("cell_basins");
-  const auto basin_clusters = reference.open<std::int32_t>("basin_clusters");
-  const auto placed = run.open<float>("embedding");
-  const auto basins = run.create<std::int32_t>("basins", placed.rows);
-  const auto clusters = run.create<std::int32_t>("clusters", placed.rows);
+  const Grid grid(reference.open(section::grid));
+  const auto cell_basins = reference.open(section::cell_basins);
+  const auto basin_clusters = reference.open(section::basin_clusters);
+  const auto placed = run.open(section::embedding);
+  const auto basins = run.create(section::basins, placed.rows);
+  const auto clusters = run.create(section::clusters, placed.rows);
   run.blocks(placed.rows, 1 << 14, {basins, clusters}, [&](std::size_t first, std::size_t last) {
     for (std::size_t row = first; row < last; ++row) {
       basins(row) = basin_at(grid, cell_basins.all(), placed[row]);
       clusters(row) = basin_clusters(basins(row));
     }
   });
-  for (const char* fact : {"basins", "clusters"}) {
-    run.catalogue().set(fact, reference.catalogue().fact(fact));
+  for (const auto& count : {fact::basins, fact::clusters}) {
+    run.catalogue().set(count, reference.catalogue().get(count));
   }
 }
 
 }  // namespace
 
 void check_reference(Run& run) {
-  const std::string kind = run.reference->options().text("input-kind");
-  if (kind == "rows") return;
+  const InputKind kind = run.reference->options().choice(option::input_kind);
+  if (kind == InputKind::rows) return;
   refuse(
       "the map was made from {}, so it has no columns to compare new rows with; add the new rows "
       "to that input and run again",
-      kind == "graph" ? "a graph" : "distances");
+      kind == InputKind::graph ? "a graph" : "distances");
 }
 
 void place_rows(Run& run) {
-  if (run.reference->options().text("method") == "none") {
+  if (run.reference->options().choice(option::method) == Method::none) {
     take_input_as_map(run);
   } else {
     fit_rows(run);

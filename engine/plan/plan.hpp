@@ -1,6 +1,7 @@
+// Carries out a job by the plan of stages.
 #pragma once
 
-#include "core/job.hpp"
+#include "job/job.hpp"
 #include "run/team.hpp"
 
 namespace bigmap {

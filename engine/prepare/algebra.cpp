@@ -2,7 +2,7 @@
 
 #include <armadillo>
 
-#include "core/error.hpp"
+#include "errors/error.hpp"
 
 namespace bigmap {
 namespace {

@@ -1,13 +1,12 @@
+// Dense linear algebra, by Armadillo on OpenBLAS.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "numeric/matrix.hpp"
 
 namespace bigmap {
-
-// Dense linear algebra, by Armadillo on OpenBLAS.
 
 /// sums += aᵀa, on and below the diagonal.
 template <class T>

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/buffer.hpp"
 #include "kernels/sparse.hpp"
+#include "numeric/buffer.hpp"
 #include "prepare/algebra.hpp"
-#include "prepare/bulk.hpp"
-#include "prepare/pass.hpp"
+#include "prepare/robust_moments.hpp"
+#include "prepare/row_sums.hpp"
 
 namespace bigmap {
 namespace {
+
+constexpr SectionOf<double> partial_basis(partial, "basis");
 
 constexpr std::size_t subspace_passes = 7;
 
@@ -163,7 +165,7 @@ Array<double> from_covariance(Run& run, const Deviations& rows, const Components
 Array<double> from_subspace(Run& run, const Deviations& rows, const Components& result) {
   const RowSource& source = rows.source;
   const std::size_t size = subspace_size(result.axes.columns);
-  const auto basis = run.keep<double>("partial/basis", source.columns, size);
+  const auto basis = run.keep(partial_basis, source.columns, size);
   const auto next_basis = [&](std::size_t repeat, std::span<double> previous) {
     if (repeat == 0) {
       Random random(run.seed(), "subspace");

@@ -1,3 +1,4 @@
+// Principal components.
 #pragma once
 
 #include "prepare/row.hpp"

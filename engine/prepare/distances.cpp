@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
-#include "core/ranked.hpp"
-#include "prepare/narrow.hpp"
-#include "prepare/pass.hpp"
+#include "numeric/order_statistic.hpp"
 #include "prepare/row.hpp"
+#include "prepare/row_sums.hpp"
+#include "prepare/single_precision.hpp"
+#include "schema/preparation_keys.hpp"
 #include "table/table.hpp"
 
 namespace bigmap {
@@ -41,17 +42,16 @@ void prepare_distances(Run& run) {
   const std::size_t rows = table.rows();
   const double factor = safe_factor(typical_distance(table));
   record_factor(run, factor);
-  run.fill<float>("prepared", rows, rows, rows_in_task(rows, 3.0 * rows),
-                  [&](std::size_t first, Matrix<float> prepared) {
-                    std::vector<double> row(rows);
-                    for (std::size_t i = 0; i < prepared.rows; ++i) {
-                      table.read_row(first + i, row);
-                      row[first + i] = 0;
-                      for (std::size_t j = 0; j < rows; ++j)
-                        prepared(i, j) = narrow(row[j] * factor);
-                    }
-                  });
-  run.catalogue().set("space", "matrix");
+  run.fill(section::prepared, rows, rows, rows_in_task(rows, 3.0 * rows),
+           [&](std::size_t first, Matrix<float> prepared) {
+             std::vector<double> row(rows);
+             for (std::size_t i = 0; i < prepared.rows; ++i) {
+               table.read_row(first + i, row);
+               row[first + i] = 0;
+               for (std::size_t j = 0; j < rows; ++j) prepared(i, j) = narrow(row[j] * factor);
+             }
+           });
+  run.catalogue().set(fact::space, "matrix");
 }
 
 }  // namespace bigmap

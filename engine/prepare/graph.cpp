@@ -5,14 +5,17 @@
 #include <queue>
 #include <vector>
 
+#include "schema/input_keys.hpp"
+#include "schema/preparation_keys.hpp"
+
 namespace bigmap {
 
 Graph::Graph(Run& run)
-    : starts_(run.open<std::int64_t>("data/starts")),
-      ends_(run.open<std::int32_t>("data/indices")),
-      lengths_(run.open<float>("graph/lengths")),
-      shortest_(static_cast<float>(run.catalogue().real("graph/shortest"))),
-      gap_(static_cast<float>(run.catalogue().real("graph/gap"))) {}
+    : starts_(run.open(section::data_starts)),
+      ends_(run.open(section::data_indices)),
+      lengths_(run.open(section::graph_lengths)),
+      shortest_(static_cast<float>(run.catalogue().get(fact::graph_shortest))),
+      gap_(static_cast<float>(run.catalogue().get(fact::graph_gap))) {}
 
 std::size_t Graph::nearest(std::int32_t node, std::span<std::int32_t> found,
                            std::span<float> distances) const {

@@ -1,3 +1,4 @@
+// Shortest paths in a prepared graph.
 #pragma once
 
 #include <cstdint>

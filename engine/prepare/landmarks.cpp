@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/buffer.hpp"
-#include "core/ranked.hpp"
-#include "prepare/bulk.hpp"
+#include "numeric/buffer.hpp"
+#include "numeric/order_statistic.hpp"
+#include "prepare/robust_moments.hpp"
 
 namespace bigmap {
 namespace {

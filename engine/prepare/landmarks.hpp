@@ -1,9 +1,10 @@
+// Coordinates from distances to a few landmarks.
 #pragma once
 
 #include <functional>
 #include <vector>
 
-#include "core/buffer.hpp"
+#include "numeric/buffer.hpp"
 #include "prepare/algebra.hpp"
 
 namespace bigmap {

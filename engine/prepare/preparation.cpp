@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/buffer.hpp"
 #include "kernels/sparse.hpp"
+#include "numeric/buffer.hpp"
 #include "prepare/algebra.hpp"
-#include "prepare/narrow.hpp"
-#include "prepare/pass.hpp"
+#include "prepare/row_sums.hpp"
+#include "prepare/single_precision.hpp"
+#include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -83,9 +84,9 @@ void Projection::project_sparse(std::size_t first, Matrix<float> prepared) const
 }
 
 void store_means(Run& map, Run& fitted) {
-  if (map.options().text("missing") != "mean") return;
-  if (fitted.has("preparation/means")) {
-    return map.put("preparation/means", fitted.open<double>("preparation/means"));
+  if (map.options().choice(option::missing) != Missing::mean) return;
+  if (fitted.has(section::preparation_means)) {
+    return map.put(section::preparation_means, fitted.open(section::preparation_means));
   }
   Steps steps(fitted);
   steps.linearise(fitted);
@@ -106,29 +107,30 @@ void store_means(Run& map, Run& fitted) {
   for (std::size_t column = 0; column < means.size(); ++column) {
     means[column] = totals(2 * column) / std::max(1.0, source.rows - totals(2 * column + 1));
   }
-  map.put("preparation/means", Matrix<double>{means.data(), means.size()});
+  map.put(section::preparation_means, Matrix<double>{means.data(), means.size()});
 }
 
 Steps first_steps(Run& map, Run& fitted) {
   Steps steps(map);
   steps.linearise(map);
-  steps.means = stored<double>(map, "preparation/means");
-  if (fitted.options().flag("compensate")) steps.compensate(map);
-  steps.cofactors = stored<double>(fitted, "preparation/cofactors");
+  steps.means = stored(map, section::preparation_means);
+  if (fitted.options().flag(option::compensate)) steps.compensate(map);
+  steps.cofactors = stored(fitted, section::preparation_cofactors);
   return steps;
 }
 
 Preparation::Preparation(Run& map, Run& fitted)
     : steps_(first_steps(map, fitted)),
-      centre_(fitted.open<double>("preparation/centre")),
-      factor_(std::ldexp(1.0, static_cast<int>(fitted.catalogue().real("preparation/exponent")))) {
-  steps_.log_normalize = fitted.options().flag("log-normalize");
-  if (fitted.has("preparation/columns")) {
-    steps_.choose(stored<std::int32_t>(fitted, "preparation/columns"));
+      centre_(fitted.open(section::preparation_centre)),
+      factor_(
+          std::ldexp(1.0, static_cast<int>(fitted.catalogue().get(fact::preparation_exponent)))) {
+  steps_.log_normalize = fitted.options().flag(option::log_normalize);
+  if (fitted.has(section::preparation_columns)) {
+    steps_.choose(stored(fitted, section::preparation_columns));
   }
-  steps_.scales = stored<double>(fitted, "preparation/scales");
+  steps_.scales = stored(fitted, section::preparation_scales);
   steps_.unit_rows = row_scale(fitted.options());
-  if (fitted.has("preparation/axes")) axes_ = fitted.open<double>("preparation/axes");
+  if (fitted.has(section::preparation_axes)) axes_ = fitted.open(section::preparation_axes);
 }
 
 Projection Preparation::projection() const {

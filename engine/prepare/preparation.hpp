@@ -1,6 +1,7 @@
+// Applies a fitted preparation to rows.
 #pragma once
 
-#include "prepare/steps.hpp"
+#include "prepare/row_steps.hpp"
 
 namespace bigmap {
 

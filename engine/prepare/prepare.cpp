@@ -2,45 +2,41 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/text.hpp"
-#include "prepare/bulk.hpp"
 #include "prepare/components.hpp"
 #include "prepare/distances.hpp"
-#include "prepare/narrow.hpp"
-#include "prepare/paths.hpp"
 #include "prepare/preparation.hpp"
-#include "prepare/survey.hpp"
-#include "run/stages.hpp"
+#include "prepare/robust_moments.hpp"
+#include "prepare/row_checks.hpp"
+#include "prepare/shortest_paths.hpp"
+#include "prepare/single_precision.hpp"
+#include "run/run.hpp"
+#include "schema/preparation_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
 
-template <class T>
-void put(Run& run, const std::string& name, const std::vector<T>& values, std::size_t columns = 1) {
-  run.put("preparation/" + name, Matrix<const T>{values.data(), values.size() / columns, columns});
-}
-
 /// Fits --variable-columns and --scale. Returns the number of far rows.
 std::size_t fit_columns(Run& run, Steps& steps) {
-  const bool choosing = run.options().is_given("variable-columns");
-  const bool scaling = run.options().flag("scale");
+  const bool choosing = run.options().is_given(option::variable_columns);
+  const bool scaling = run.options().flag(option::scale);
   if (!choosing && !scaling) return 0;
   const Moments moments = column_moments(run, "columns", steps.source(true), scaling);
   std::vector<std::int32_t> kept(steps.columns());
   std::iota(kept.begin(), kept.end(), 0);
   if (choosing) {
     std::ranges::stable_sort(kept, std::greater(), [&](auto j) { return moments.deviations[j]; });
-    kept.resize(run.options().integer("variable-columns"));
+    kept.resize(run.options().integer(option::variable_columns));
     std::ranges::sort(kept);
     steps.choose(kept);
-    put(run, "columns", kept);
+    run.put(section::preparation_columns, {kept.data(), kept.size()});
   }
   if (scaling) {
     for (const auto column : kept) {
       const double deviation = moments.deviations[column];
       steps.scales.push_back(deviation > 0 ? 1 / deviation : 0);
     }
-    put(run, "scales", steps.scales);
+    run.put(section::preparation_scales, {steps.scales.data(), steps.scales.size()});
   }
   return moments.far_rows;
 }
@@ -48,7 +44,7 @@ std::size_t fit_columns(Run& run, Steps& steps) {
 /// Returns the number of far rows.
 std::size_t fit_centre(Run& run, const Steps& steps) {
   const Moments moments = column_moments(run, "centre", steps.source(false));
-  put(run, "centre", moments.means);
+  run.put(section::preparation_centre, {moments.means.data(), moments.means.size()});
   record_factor(run, safe_factor(std::ranges::max(moments.deviations)));
   return moments.far_rows;
 }
@@ -57,7 +53,7 @@ std::size_t fit_centre(Run& run, const Steps& steps) {
 std::size_t fit_components(Run& run, const Steps& steps, std::size_t count) {
   const bool sparse = is_randomised(steps.table().rows(), steps.columns(), count);
   const Components found = principal_components(run, steps.source(sparse), count);
-  const bool whiten = run.options().flag("whiten");
+  const bool whiten = run.options().flag(option::whiten);
   const double factor = whiten ? 1 : safe_factor(found.deviations(0));
   std::vector<std::pair<std::size_t, double>> kept;  // An axis and its weight.
   for (std::size_t k = 0; k < count; ++k) {
@@ -77,8 +73,8 @@ std::size_t fit_components(Run& run, const Steps& steps, std::size_t count) {
       }
     }
   });
-  run.put("preparation/centre", found.centre);
-  run.put("preparation/axes", axes);
+  run.put(section::preparation_centre, found.centre);
+  run.put(section::preparation_axes, axes);
   record_factor(run, factor);
   return found.far_rows;
 }
@@ -86,7 +82,7 @@ std::size_t fit_components(Run& run, const Steps& steps, std::size_t count) {
 void fit(Run& run) {
   const Options& options = run.options();
   Steps steps = first_steps(run, run);
-  steps.log_normalize = options.flag("log-normalize");
+  steps.log_normalize = options.flag(option::log_normalize);
   run.part(0, 0.1);
   const std::size_t far_in_columns = fit_columns(run, steps);
   steps.unit_rows = row_scale(options);
@@ -105,13 +101,13 @@ void fit(Run& run) {
 void prepare(Run& run) {
   Run& fitted = run.reference != nullptr ? *run.reference : run;
   const Options& options = fitted.options();
-  const std::string kind = options.text("input-kind");
+  const InputKind kind = options.choice(option::input_kind);
   if (run.reference != nullptr) {
     store_means(run, fitted);
     check_rows(run, first_steps(run, fitted), options);
-  } else if (kind == "graph") {
+  } else if (kind == InputKind::graph) {
     return prepare_graph(run);
-  } else if (kind == "distances") {
+  } else if (kind == InputKind::distances) {
     return prepare_distances(run);
   } else {
     fit(run);
@@ -119,9 +115,10 @@ void prepare(Run& run) {
   const Preparation preparation(run, fitted);
   const Projection projection = preparation.projection();
   run.part(0.8, 1);
-  run.fill<float>("prepared", projection.rows(), projection.columns(), projection.batch(),
-                  [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
-  run.catalogue().set("space", options.text("metric") == "manhattan" ? "manhattan" : "euclidean");
+  run.fill(section::prepared, projection.rows(), projection.columns(), projection.batch(),
+           [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
+  run.catalogue().set(
+      fact::space, options.choice(option::metric) == Metric::manhattan ? "manhattan" : "euclidean");
 }
 
 }  // namespace bigmap

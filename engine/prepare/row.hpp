@@ -1,10 +1,11 @@
+// One row in double precision, and sources of such rows.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 #include <vector>
 
-#include "core/random.hpp"
+#include "numeric/random.hpp"
 
 namespace bigmap {
 

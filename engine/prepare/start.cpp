@@ -1,11 +1,14 @@
 #include <algorithm>
 
-#include "prepare/bulk.hpp"
 #include "prepare/components.hpp"
 #include "prepare/landmarks.hpp"
-#include "prepare/narrow.hpp"
 #include "prepare/preparation.hpp"
-#include "run/stages.hpp"
+#include "prepare/robust_moments.hpp"
+#include "prepare/single_precision.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -63,58 +66,44 @@ void start_from(Run& run, Matrix<const float> scores, std::size_t dimensions) {
   const Moments moments = column_moments(run, "spread", sample_of(scores, 1 << 14, axes));
   const double deviation = std::ranges::max(moments.deviations);
   const std::uint64_t seed = run.seed();
-  run.fill<float>(
-      "start", scores.rows, dimensions, rows_together, [&](std::size_t first, Matrix<float> start) {
-        for (std::size_t i = 0; i < start.rows; ++i) {
-          Random random(seed, "start", 0, first + i);
-          for (std::size_t k = 0; k < dimensions; ++k) {
-            const double score = k < axes && deviation > 0
-                                     ? (scores(first + i, k) - moments.means[k]) / deviation
-                                     : 0;
-            start(i, k) = static_cast<float>(std::clamp(score, -reach, reach) +
-                                             jitter * (2 * random.uniform() - 1));
-          }
-        }
-      });
+  run.fill(section::start, scores.rows, dimensions, rows_together,
+           [&](std::size_t first, Matrix<float> start) {
+             for (std::size_t i = 0; i < start.rows; ++i) {
+               Random random(seed, "start", 0, first + i);
+               for (std::size_t k = 0; k < dimensions; ++k) {
+                 const double score = k < axes && deviation > 0
+                                          ? (scores(first + i, k) - moments.means[k]) / deviation
+                                          : 0;
+                 start(i, k) = static_cast<float>(std::clamp(score, -reach, reach) +
+                                                  jitter * (2 * random.uniform() - 1));
+               }
+             }
+           });
 }
 
 }  // namespace
 
 void choose_start(Run& run) {
-  if (run.has("given_start")) {
-    const auto given = run.open<double>("given_start");
-    run.fill<float>("start", given.rows, given.columns, rows_together,
-                    [&](std::size_t first, Matrix<float> start) {
-                      std::ranges::transform(given.slice(first, first + start.rows).all(),
-                                             start.data, narrow);
-                    });
+  if (run.has(section::given_start)) {
+    const auto given = run.open(section::given_start);
+    run.fill(section::start, given.rows, given.columns, rows_together,
+             [&](std::size_t first, Matrix<float> start) {
+               std::ranges::transform(given.slice(first, first + start.rows).all(), start.data,
+                                      narrow);
+             });
     return;
   }
-  if (run.options().text("init") == "random") return;
+  if (run.options().text(option::init) == "random") return;
 
-  const std::size_t dimensions = run.options().integer("dimensions");
-  const auto prepared = run.open<float>("prepared");
-  if (run.catalogue().fact("space") == "matrix") {
+  const std::size_t dimensions = run.options().integer(option::dimensions);
+  const auto prepared = run.open(section::prepared);
+  if (run.catalogue().get(fact::space) == "matrix") {
     start_from(run, landmark_scores(run, prepared, dimensions), dimensions);
-  } else if (run.has("preparation/axes")) {
+  } else if (run.has(section::preparation_axes)) {
     start_from(run, prepared, dimensions);
   } else {
     start_from(run, principal_scores(run, prepared, dimensions), dimensions);
   }
-}
-
-void take_input_as_map(Run& run) {
-  Steps steps(run);
-  steps.means = stored<double>(run, "preparation/means");
-  const RowSource source = steps.source(false);
-  run.fill<float>("embedding", source.rows, source.columns, rows_together,
-                  [&](std::size_t first, Matrix<float> embedding) {
-                    Row row;
-                    for (std::size_t i = 0; i < embedding.rows; ++i) {
-                      source.read(first + i, row);
-                      std::ranges::copy(row.values, embedding[i].begin());
-                    }
-                  });
 }
 
 }  // namespace bigmap

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "errors/error.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 

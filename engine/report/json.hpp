@@ -1,3 +1,4 @@
+// JSON that is safe inside a script element.
 #pragma once
 
 #include <span>
@@ -6,8 +7,6 @@
 #include <vector>
 
 namespace bigmap {
-
-// JSON that is safe inside a script element.
 
 std::string json_text(std::string_view text);
 /// null if not finite.

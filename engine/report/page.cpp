@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "core/error.hpp"
-#include "export/sink.hpp"
+#include "errors/error.hpp"
+#include "formats/streams/sink.hpp"
 
 namespace bigmap {
 namespace {

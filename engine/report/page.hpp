@@ -1,3 +1,4 @@
+// Packs a report's data into its page.
 #pragma once
 
 #include <span>

@@ -3,15 +3,18 @@
 
 #include "assess/quality.hpp"
 #include "cluster/merge_table.hpp"
-#include "core/path.hpp"
-#include "core/random.hpp"
-#include "core/ranked.hpp"
-#include "core/text.hpp"
+#include "numeric/order_statistic.hpp"
+#include "numeric/random.hpp"
 #include "pictures/palette.hpp"
 #include "report/json.hpp"
 #include "report/variables.hpp"
-#include "run/stages.hpp"
+#include "run/run.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "system/path.hpp"
 #include "table/table.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -70,10 +73,10 @@ std::string add_points(Run& run, Draft& draft, Matrix<const float> map) {
 }
 
 std::string add_basins(Run& run, Draft& draft) {
-  if (!run.has("clusters")) return R"("basins":null)";
-  const auto basins = run.open<std::int32_t>("basins");
-  const auto peaks = run.open<double>("peaks");
-  const auto merges = run.open<double>("merges");
+  if (!run.has(section::clusters)) return R"("basins":null)";
+  const auto basins = run.open(section::basins);
+  const auto peaks = run.open(section::peaks);
+  const auto merges = run.open(section::merges);
   std::vector<std::int32_t> sizes(peaks.rows);
   for (const std::int32_t basin : basins.all()) ++sizes[basin];
   std::vector<std::int32_t> steps;
@@ -87,7 +90,7 @@ std::string add_basins(Run& run, Draft& draft) {
   draft.page.add_numbers(std::vector(peaks.all().begin(), peaks.all().end()));
   draft.page.add_numbers(steps);
   return fmt::format(R"("basins":{{"codes":{},"sizes":{},"peaks":{},"merges":{},"clusters":{}}})",
-                     first, first + 1, first + 2, first + 3, run.catalogue().count("clusters"));
+                     first, first + 1, first + 2, first + 3, run.catalogue().get(fact::clusters));
 }
 
 std::string describe_quality(Run& run, Matrix<const float> map) {
@@ -101,8 +104,8 @@ std::string describe_quality(Run& run, Matrix<const float> map) {
 std::string describe_options(const Options& options) {
   std::vector<std::string> described;
   for (const Option& option : option_table()) {
-    const std::string value = options.text(option.name);
-    const bool given = options.is_given(option.name);
+    const std::string value = options.text(option);
+    const bool given = options.is_given(option);
     if (!option.is_stored() || (!given && (value.empty() || value == "false"))) continue;
     // A page that is sent on should not show the sender's folders.
     const bool is_path = value.starts_with('/');
@@ -123,12 +126,12 @@ std::string describe_palette() {
 
 void report(Run& run) {
   check_output(run.job().output);
-  const auto map = run.open<float>("embedding");
+  const auto map = run.open(section::embedding);
   const std::string& name = run.job().map_name;
   Draft draft;
   const std::vector<std::string> members{
       R"("name":)" + json_text(name.substr(name.rfind('/') + 1)),
-      fmt::format(R"("mappedColumns":{})", run.catalogue().count("columns")),
+      fmt::format(R"("mappedColumns":{})", run.catalogue().get(fact::columns)),
       describe_options(run.options()),
       describe_palette(),
       describe_quality(run, map),

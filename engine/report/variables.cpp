@@ -5,9 +5,11 @@
 #include <numeric>
 
 #include "assess/summary.hpp"
-#include "core/text.hpp"
 #include "pictures/colouring.hpp"
 #include "report/json.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/input_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -81,7 +83,7 @@ bool Draft::keep(std::size_t first, std::size_t more) {
 
 std::string add_annotations(Run& run, Draft& draft) {
   auto annotations = open_annotations(run);
-  const std::string labels = run.catalogue().fact("labels");
+  const std::string labels = run.catalogue().get(fact::labels);
   std::ranges::stable_partition(annotations, [&](const auto& one) { return one.name == labels; });
   std::vector<std::string> described;
   std::vector<std::string> omitted;
@@ -104,15 +106,15 @@ std::string add_annotations(Run& run, Draft& draft) {
 }
 
 std::string add_columns(Run& run, Draft& draft) {
-  if (run.options().text("input-kind") != "rows") return R"("columns":[])";
+  if (run.options().choice(option::input_kind) != InputKind::rows) return R"("columns":[])";
   const Table table(run);
   const std::size_t points = draft.rows.size();
   std::vector<std::size_t> chosen(std::min({table.columns(), most_columns, most_cells / points}));
   std::iota(chosen.begin(), chosen.end(), 0);
   std::optional<ColumnSample> sample;
-  if (run.has("clusters")) {
-    sample.emplace(run, table, run.open<std::int32_t>("basins").all(),
-                   run.catalogue().section("peaks").rows);
+  if (run.has(section::clusters)) {
+    sample.emplace(run, table, run.open(section::basins).all(),
+                   run.catalogue().section(section::peaks).rows);
     chosen = most_telling_first(*sample, chosen.size());
   }
 

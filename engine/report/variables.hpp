@@ -1,3 +1,4 @@
+// The annotations and columns that a report can colour by.
 #pragma once
 
 #include <cstdint>

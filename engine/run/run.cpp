@@ -4,7 +4,8 @@
 #include <chrono>
 #include <cstring>
 
-#include "core/text.hpp"
+#include "schema/progress_keys.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 
@@ -33,8 +34,9 @@ std::shared_ptr<char> Run::attach(std::string_view name, bool writable) {
   return memory;
 }
 
-std::shared_ptr<char> Run::open(std::string_view name, Type type) {
-  const Type stored = catalogue_.section(name).type;
+std::shared_ptr<char> Run::open(const SectionKey& key, Type type) {
+  const std::string_view name = key.name();
+  const Type stored = catalogue_.section(key).type;
   if (stored != type) {
     fail(Status::damaged, "\"{}\" in {} holds {}, not {}", name, file_.name(), name_of(stored),
          name_of(type));
@@ -42,8 +44,8 @@ std::shared_ptr<char> Run::open(std::string_view name, Type type) {
   return attach(name, false);
 }
 
-std::vector<std::string> Run::open_text(std::string_view name) {
-  const auto text = open<char>(name);
+std::vector<std::string> Run::open_text(const SectionOf<char>& key) {
+  const auto text = open(key);
   return unpack({text.data, text.rows});
 }
 
@@ -51,33 +53,34 @@ void Run::verify() {
   for (const auto& [name, section] : catalogue_.sections) attach(name, false);
 }
 
-std::shared_ptr<char> Run::create(const std::string& name, Type type, std::size_t rows,
+std::shared_ptr<char> Run::create(const SectionKey& key, Type type, std::size_t rows,
                                   std::size_t columns, bool in_parts) {
-  if (in_parts && catalogue_.sections.contains(name)) return attach(name, !has(name));
-  lead([&](Store& store) { store.allocate(name, type, rows, columns).filled = 0; });
+  const std::string name(key.name());
+  if (in_parts && catalogue_.sections.contains(name)) return attach(name, !has(key));
+  lead([&](Store& store) { store.allocate(key, type, rows, columns).filled = 0; });
   unchecked_.erase(name);
   auto memory = attach(name, true);
-  if (!in_parts) catalogue_.sections[name].filled = rows;
+  if (!in_parts) catalogue_.entry(key).filled = rows;
   return memory;
 }
 
-std::shared_ptr<char> Run::keep(const std::string& name, Type type, std::size_t rows,
+std::shared_ptr<char> Run::keep(const SectionKey& key, Type type, std::size_t rows,
                                 std::size_t columns, std::vector<std::string> header) {
   const Section shape{.type = type, .rows = rows, .columns = columns, .header = std::move(header)};
   auto memory = team_.share(shape.extent().size);
-  if (has(name)) {
-    const auto saved = open(name, type);
-    const std::size_t size = std::min(shape.extent().size, catalogue_.section(name).extent().size);
+  if (has(key)) {
+    const auto saved = open(key, type);
+    const std::size_t size = std::min(shape.extent().size, catalogue_.section(key).extent().size);
     once([&] { std::copy_n(saved.get(), size, memory.get()); });
   }
-  std::erase_if(kept_, [&](const Kept& kept) { return kept.name == name; });
-  kept_.push_back({name, shape, memory});
+  std::erase_if(kept_, [&](const Kept& kept) { return kept.key == key; });
+  kept_.push_back({key, shape, memory});
   return memory;
 }
 
 void Run::save_kept(Store& store) const {
-  for (const auto& [name, shape, memory] : kept_) {
-    store.put(name, shape.type, shape.rows, shape.columns, memory.get()).header = shape.header;
+  for (const auto& [key, shape, memory] : kept_) {
+    store.put_bytes(key, shape.type, shape.rows, shape.columns, memory.get()).header = shape.header;
   }
 }
 
@@ -103,24 +106,25 @@ void Run::lead(const std::function<void(Store&)>& body) {
                   [&](auto& old) { return !next.sections.contains(old.first); });
     for (auto& [name, section] : next.sections) catalogue_.sections[name] = std::move(section);
     catalogue_.facts = std::move(next.facts);
-    catalogue_.options = std::move(next.options);
+    catalogue_.options.given = std::move(next.options.given);
+    catalogue_.options.settled = std::move(next.options.settled);
   }
 }
 
-void Run::epochs(const std::string& name, std::size_t count, const Task& epoch,
+void Run::epochs(const Fact<std::size_t>& done, std::size_t count, const Task& epoch,
                  const std::function<void()>& before_commit) {
-  for (std::size_t done = catalogue_.count(name); done < count;) {
-    epoch(done);
-    catalogue_.set(name, static_cast<double>(++done));
-    show(static_cast<double>(done) / static_cast<double>(count));
+  for (std::size_t next = catalogue_.get(done); next < count;) {
+    epoch(next);
+    catalogue_.set(done, ++next);
+    show(static_cast<double>(next) / static_cast<double>(count));
     end_epoch(before_commit);
   }
 }
 
 // How many tasks make an epoch follows the clock, which cannot change what any of them writes.
-void Run::fill(const std::string& name, char* memory, std::size_t size, const Block& block) {
+void Run::fill(const SectionKey& key, char* memory, std::size_t size, const Block& block) {
   using Clock = std::chrono::steady_clock;
-  const Section shape = catalogue_.sections[name];
+  const Section shape = catalogue_.entry(key);
   std::size_t tasks = 8 * workers();
   for (std::size_t first = shape.filled, last = 0; first < shape.rows; first = last) {
     last = std::min(shape.rows, first + tasks * size);
@@ -131,7 +135,7 @@ void Run::fill(const std::string& name, char* memory, std::size_t size, const Bl
     std::string quick(Clock::now() - start < std::chrono::milliseconds(100) ? "yes" : "");
     team_.broadcast(quick);
     if (!quick.empty()) tasks *= 2;
-    catalogue_.sections[name].filled = last;
+    catalogue_.entry(key).filled = last;
     show(static_cast<double>(last) / static_cast<double>(shape.rows));
     end_epoch();
   }
@@ -157,8 +161,8 @@ void Run::begin_stage(std::string_view name) {
 }
 
 void Run::end_stage() {
-  std::erase_if(kept_, [](const Kept& kept) { return kept.name.starts_with(partial_prefix); });
-  catalogue_.drop(std::string(partial_prefix) + '*');
+  std::erase_if(kept_, [](const Kept& kept) { return kept.key.name().starts_with(partial); });
+  catalogue_.drop_partial();
   if (!kept_.empty()) lead([&](Store& store) { save_kept(store); });
   kept_.clear();
   std::erase_if(unchecked_, [&](const auto& name) { return !catalogue_.sections.contains(name); });
@@ -174,7 +178,10 @@ void Run::accept() {
 }
 
 void Run::finish() {
-  catalogue_.set("finished", "true");
+  // A stage that ends the run itself has no more to do, and nothing more to be held to.
+  catalogue_.options.watcher = nullptr;
+  if (!has(fact::done(stage_))) catalogue_.set(fact::done(stage_), 0);
+  catalogue_.set(fact::finished, "true");
   lead([](Store& store) { store.finish(); });
 }
 

@@ -1,3 +1,4 @@
+// All that a stage may call: memory, sections, phases, epochs and messages.
 #pragma once
 
 #include <functional>
@@ -6,11 +7,12 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <type_traits>
 #include <vector>
 
-#include "core/job.hpp"
-#include "core/store.hpp"
+#include "job/job.hpp"
 #include "run/team.hpp"
+#include "storage/store.hpp"
 
 namespace bigmap {
 
@@ -19,9 +21,6 @@ template <class T>
 struct Array : Matrix<T> {
   std::shared_ptr<char> memory;
 };
-
-/// Sections and facts whose names begin so are dropped when their stage ends.
-constexpr std::string_view partial_prefix = "partial/";
 
 /// A stage's view of its job.
 ///
@@ -45,8 +44,8 @@ class Run {
   Catalogue& catalogue() { return catalogue_; }
   /// The map's stored options. Those of plots and of running are in `job().options`.
   Options& options() { return catalogue_.options; }
-  std::uint64_t seed() const { return catalogue_.options.integer("seed"); }
-  bool has(std::string_view name) const { return catalogue_.has(name); }
+  std::uint64_t seed() const { return catalogue_.options.integer(option::seed); }
+  bool has(const Key& key) const { return catalogue_.has(key); }
 
   /// Under transform, the finished map that rows are placed on.
   Run* reference = nullptr;
@@ -60,33 +59,35 @@ class Run {
   Array<T> share(std::size_t rows, std::size_t columns = 1) {
     return view<T>(team_.share(rows * columns * sizeof(T)), rows, columns);
   }
-  /// Working memory that each commit, and the stage's end, saves as the section `name`. It starts
+  /// Working memory that each commit, and the stage's end, saves as a section. It starts
   /// as that section's values, and zero beyond them.
   template <class T>
-  Array<T> keep(const std::string& name, std::size_t rows, std::size_t columns = 1,
+  Array<T> keep(const SectionOf<T>& key, std::size_t rows, std::size_t columns = 1,
                 std::vector<std::string> header = {}) {
-    return view<T>(keep(name, type_of<T>(), rows, columns, std::move(header)), rows, columns);
+    return view<T>(keep(key, type_of<T>(), rows, columns, std::move(header)), rows, columns);
   }
   /// A stored section, checked against its checksums.
   template <class T>
-  Array<const T> open(std::string_view name) {
-    auto memory = open(name, type_of<T>());
-    const Section& section = catalogue_.section(name);
+  Array<const T> open(const SectionOf<T>& key) {
+    auto memory = open(key, type_of<T>());
+    const Section& section = catalogue_.section(key);
     return view<const T>(std::move(memory), section.rows, section.columns);
   }
-  std::shared_ptr<char> open(std::string_view name, Type type);
-  std::vector<std::string> open_text(std::string_view name);
+  /// The values of a section of any type; the catalogue says which.
+  std::shared_ptr<char> open_bytes(const SectionKey& key) {
+    return open(key, catalogue_.section(key).type);
+  }
+  std::vector<std::string> open_text(const SectionOf<char>& key);
   /// A new section, every value of which must be written before the next epoch ends.
   template <class T>
-  Array<T> create(const std::string& name, std::size_t rows, std::size_t columns = 1) {
-    return view<T>(create(name, type_of<T>(), rows, columns, false), rows, columns);
+  Array<T> create(const SectionOf<T>& key, std::size_t rows, std::size_t columns = 1) {
+    return view<T>(create(key, type_of<T>(), rows, columns, false), rows, columns);
   }
   /// Stores the lead's copy of `values`.
   template <class T>
-  void put(const std::string& name, Matrix<T> values, std::vector<std::string> header = {}) {
-    lead([&](Store& store) {
-      store.put(name, type_of<T>(), values.rows, values.columns, values.data).header = header;
-    });
+  void put(const SectionOf<T>& key, std::type_identity_t<Matrix<const T>> values,
+           std::vector<std::string> header = {}) {
+    lead([&](Store& store) { store.put(key, values).header = header; });
   }
 
   // Work.
@@ -107,17 +108,18 @@ class Run {
   /// not change.
   void lead(const std::function<void(Store&)>& body);
 
-  /// Runs epochs up to `count`, keeping its place in the fact `name`. An epoch should take between
+  /// Runs epochs up to `count`, keeping its place in the fact `done`. An epoch should take between
   /// milliseconds and half a second. `before_commit` may store what follows from the kept arrays.
-  void epochs(const std::string& name, std::size_t count, const Task& epoch,
+  void epochs(const Fact<std::size_t>& done, std::size_t count, const Task& epoch,
               const std::function<void()>& before_commit = {});
-  /// Makes the section `name` in tasks of `size` rows, over as many epochs as that needs. A task
+  /// Makes a section in tasks of `size` rows, over as many epochs as that needs. A task
   /// gets the index of its first row, and its rows to write.
   template <class T>
-  Array<const T> fill(const std::string& name, std::size_t rows, std::size_t columns,
-                      std::size_t size, const std::function<void(std::size_t, Matrix<T>)>& task) {
-    const auto all = view<T>(create(name, type_of<T>(), rows, columns, true), rows, columns);
-    fill(name, all.memory.get(), size,
+  Array<const T> fill(
+      const SectionOf<T>& key, std::size_t rows, std::size_t columns, std::size_t size,
+      const std::type_identity_t<std::function<void(std::size_t, Matrix<T>)>>& task) {
+    const auto all = view<T>(create(key, type_of<T>(), rows, columns, true), rows, columns);
+    fill(key, all.memory.get(), size,
          [&](std::size_t first, std::size_t last) { task(first, all.slice(first, last)); });
     return view<const T>(all.memory, rows, columns);
   }
@@ -147,7 +149,7 @@ class Run {
 
  private:
   struct Kept {
-    std::string name;
+    SectionKey key;
     Section shape;
     std::shared_ptr<char> memory;
   };
@@ -156,13 +158,14 @@ class Run {
   static Array<T> view(std::shared_ptr<char> memory, std::size_t rows, std::size_t columns) {
     return {{reinterpret_cast<T*>(memory.get()), rows, columns}, std::move(memory)};
   }
-  std::shared_ptr<char> keep(const std::string& name, Type type, std::size_t rows,
+  std::shared_ptr<char> keep(const SectionKey& key, Type type, std::size_t rows,
                              std::size_t columns, std::vector<std::string> header);
-  std::shared_ptr<char> create(const std::string& name, Type type, std::size_t rows,
+  std::shared_ptr<char> create(const SectionKey& key, Type type, std::size_t rows,
                                std::size_t columns, bool in_parts);
+  std::shared_ptr<char> open(const SectionKey& key, Type type);
   void check(std::string_view name, const char* memory);
   std::shared_ptr<char> attach(std::string_view name, bool writable);
-  void fill(const std::string& name, char* memory, std::size_t size, const Block& block);
+  void fill(const SectionKey& key, char* memory, std::size_t size, const Block& block);
   void save_kept(Store& store) const;
   void tell(std::string_view kind, std::string_view text);
 

@@ -1,3 +1,4 @@
+// The processes that run one job.
 #pragma once
 
 #include <cstddef>
@@ -8,8 +9,9 @@
 #include <string>
 #include <string_view>
 
-#include "core/file.hpp"
-#include "core/matrix.hpp"
+#include "job/protocol.hpp"
+#include "numeric/matrix.hpp"
+#include "system/file.hpp"
 
 namespace bigmap {
 
@@ -25,21 +27,6 @@ struct Written {
   std::span<char> bytes;
 };
 using Writes = std::span<const Written>;
-
-/// The master's word at the end of an epoch.
-enum class Order : std::uint8_t { proceed, commit, stop };
-
-/// What workers tell the master, as the names of records.
-namespace told {
-constexpr std::string_view note = "note";
-constexpr std::string_view warning = "warning";
-constexpr std::string_view result = "result";
-constexpr std::string_view accepted = "accepted";  // The input is good and committed.
-constexpr std::string_view committed = "committed";
-constexpr std::string_view stage = "stage";
-constexpr std::string_view ended = "ended";
-constexpr std::string_view failed = "failed";  // An encoded Error.
-}  // namespace told
 
 /// The processes that run one job. All of them make every call here, in the same order, except
 /// where one says otherwise.

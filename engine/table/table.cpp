@@ -3,31 +3,33 @@
 #include <algorithm>
 #include <cmath>
 
+#include "schema/input_keys.hpp"
+
 namespace bigmap {
 namespace {
 
 Annotation open_annotation(Run& run, std::size_t index, const std::string& name) {
-  const std::string section = fmt::format("annotations/{}", index);
-  if (!run.has(section + "/levels")) return {.name = name, .numbers = run.open<double>(section)};
-  return {name, run.open_text(section + "/levels"), run.open<std::int32_t>(section)};
+  const section::OfAnnotation keys(index);
+  if (!run.has(keys.levels)) return {.name = name, .numbers = run.open(keys.numbers)};
+  return {name, run.open_text(keys.levels), run.open(keys.codes)};
 }
 
 std::vector<std::string> annotation_names(Run& run) {
-  return run.has("annotation_names") ? run.open_text("annotation_names")
-                                     : std::vector<std::string>{};
+  return run.has(section::annotation_names) ? run.open_text(section::annotation_names)
+                                            : std::vector<std::string>{};
 }
 
 }  // namespace
 
 Table::Table(Run& run)
-    : rows_(run.catalogue().count("rows")), names_(run.open_text("column_names")) {
-  const bool sparse = run.has("data/starts");
-  const char* values = sparse ? "data/values" : "data";
+    : rows_(run.catalogue().get(fact::rows)), names_(run.open_text(section::column_names)) {
+  const bool sparse = run.has(section::data_starts);
+  const auto& values = sparse ? section::data_values : section::data;
   type_ = run.catalogue().section(values).type;
-  values_ = run.open(values, type_);
+  values_ = run.open_bytes(values);
   if (!sparse) return;
-  starts_ = run.open<std::int64_t>("data/starts");
-  indices_ = run.open<std::int32_t>("data/indices");
+  starts_ = run.open(section::data_starts);
+  indices_ = run.open(section::data_indices);
 }
 
 void Table::read_row(std::size_t row, std::span<double> values) const {
@@ -75,14 +77,14 @@ std::vector<Annotation> open_annotations(Run& run) {
 
 std::optional<Annotation> open_labels(Run& run) {
   const auto names = annotation_names(run);
-  const auto found = std::find(names.begin(), names.end(), run.catalogue().fact("labels"));
-  if (!run.catalogue().facts.contains("labels") || found == names.end()) return {};
+  const auto found = std::find(names.begin(), names.end(), run.catalogue().get(fact::labels));
+  if (!run.catalogue().has(fact::labels) || found == names.end()) return {};
   return open_annotation(run, found - names.begin(), *found);
 }
 
 Ids::Ids(Run& run) {
-  if (!run.has("ids")) return;
-  text_ = run.open<char>("ids");
+  if (!run.has(section::ids)) return;
+  text_ = run.open(section::ids);
   for (std::size_t at = 0; at < text_.rows; ++at) {
     if (at == 0 || text_(at - 1) == '\0') starts_.push_back(at);
   }

@@ -1,3 +1,4 @@
+// The imported values, ids and annotations of a map.
 #pragma once
 
 #include <cstdint>

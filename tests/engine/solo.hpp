@@ -1,3 +1,4 @@
+// A team of one, for tests of code that needs phases.
 #pragma once
 
 #include "run/run.hpp"

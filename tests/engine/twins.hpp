@@ -1,3 +1,4 @@
+// Plain forms of the kernels.
 #pragma once
 
 // Plain double-precision forms of the kernels, and maps to try them on. They are the specification
@@ -7,9 +8,9 @@
 #include <cmath>
 #include <vector>
 
-#include "core/buffer.hpp"
-#include "core/random.hpp"
 #include "embed/repulsion.hpp"
+#include "numeric/buffer.hpp"
+#include "numeric/random.hpp"
 
 namespace bigmap::twin {
 

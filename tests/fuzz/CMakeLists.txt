@@ -7,11 +7,10 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
                     -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
-file(GLOB parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp)
-list(FILTER parsers EXCLUDE REGEX "/(formats|hdf5|h5ad|cell_ranger)[^/]*$")
-set(core error file path text type)
-list(TRANSFORM core REPLACE ".+" "${engine}/core/\\0.cpp")
-add_library(parsers STATIC ${parsers} ${core})
+file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp ${engine}/errors/*.cpp
+     ${engine}/numeric/*.cpp ${engine}/system/*.cpp ${engine}/text/*.cpp)
+list(FILTER parsers EXCLUDE REGEX "(formats|hdf5|h5ad|cell_ranger|write_)[^/]*$")
+add_library(parsers STATIC ${parsers})
 target_include_directories(parsers PUBLIC ${engine})
 target_link_libraries(parsers PUBLIC fmt isal)
 

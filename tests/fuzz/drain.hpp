@@ -1,3 +1,4 @@
+// What every fuzzer of a reader does with its bytes.
 #pragma once
 
 #include <algorithm>

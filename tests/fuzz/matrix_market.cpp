@@ -1,5 +1,9 @@
 #include "drain.hpp"
 
+namespace bigmap {
+Reader open_matrix_market;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   return bigmap::drain(bytes, size, bigmap::open_matrix_market);
 }

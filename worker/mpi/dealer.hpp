@@ -1,3 +1,4 @@
+// Decides whether a phase is worth dealing among hosts.
 #pragma once
 
 #include <bit>

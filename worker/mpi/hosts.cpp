@@ -1,4 +1,4 @@
-#include "hosts.hpp"
+#include "worker/mpi/hosts.hpp"
 
 #include <fcntl.h>
 #include <sched.h>
@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/error.hpp"
+#include "errors/error.hpp"
 
 namespace bigmap {
 namespace {

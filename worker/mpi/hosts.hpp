@@ -1,3 +1,4 @@
+// The ranks and hosts of an MPI job.
 #pragma once
 
 #include <mpi.h>
@@ -6,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "core/file.hpp"
+#include "system/file.hpp"
 
 namespace bigmap {
 

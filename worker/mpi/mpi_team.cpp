@@ -1,13 +1,13 @@
-#include "mpi_team.hpp"
+#include "worker/mpi/mpi_team.hpp"
 
 #include <algorithm>
 #include <chrono>
 #include <cstring>
 
-#include "core/machine.hpp"
-#include "core/snapshot.hpp"
-#include "core/text.hpp"
-#include "pool.hpp"
+#include "job/scratch.hpp"
+#include "storage/snapshot.hpp"
+#include "system/machine.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -23,7 +23,7 @@ LocalTeam join_host(const Hosts& hosts, const Options& options) {
   area = hosts.here.pass(area, "the working memory");
   scratch = hosts.here.pass(scratch, "the scratch file");
   const std::uint64_t memory =
-      options.is_given("memory") ? options.integer("memory") : usable_memory();
+      options.is_given(option::memory) ? options.integer(option::memory) : usable_memory();
   return {hosts.here.rank(), std::move(area), std::move(scratch), File(), memory};
 }
 

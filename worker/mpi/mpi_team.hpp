@@ -1,11 +1,12 @@
+// The workers of several hosts.
 #pragma once
 
 #include <vector>
 
-#include "core/options.hpp"
-#include "dealer.hpp"
-#include "hosts.hpp"
-#include "local_team.hpp"
+#include "options/options.hpp"
+#include "worker/local_team.hpp"
+#include "worker/mpi/dealer.hpp"
+#include "worker/mpi/hosts.hpp"
 
 namespace bigmap {
 

@@ -1,3 +1,4 @@
+// The kinds of plot.
 #pragma once
 
 #include "pictures/canvas.hpp"

@@ -1,0 +1,11 @@
+// The defaults and limits of clustering.
+#pragma once
+
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// A stage, which the job `cluster` also calls on the options that it was given.
+void settle_clustering(Run& run);
+
+}  // namespace bigmap

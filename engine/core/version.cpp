@@ -1,7 +1,0 @@
-#include "core/version.hpp"
-
-namespace bigmap {
-
-const char* release() { return BIGMAP_VERSION; }
-
-}  // namespace bigmap

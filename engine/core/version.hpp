@@ -1,8 +1,0 @@
-#pragma once
-
-namespace bigmap {
-
-/// Such as "1.0.0".
-const char* release();
-
-}  // namespace bigmap

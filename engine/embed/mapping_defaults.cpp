@@ -1,0 +1,100 @@
+// The defaults of mapping, which follow from the size of the input.
+
+#include <algorithm>
+#include <cmath>
+
+#include "embed/resources.hpp"
+#include "run/run.hpp"
+#include "schema/input_keys.hpp"
+#include "text/strings.hpp"
+
+namespace bigmap {
+namespace {
+
+constexpr double fewest_rows = 4;
+constexpr double most_refined_rows = 1 << 27;  // An edge's index and weight share 32 bits.
+constexpr double most_neighbours = 3000;
+
+/// Settles chunks and layers for partials of about `wanted` points, and returns their points.
+double settle_chunks(Options& options, double rows, double layers, double wanted) {
+  const std::string because = fmt::format("for {} rows", rows);
+  if (options.is_given(option::chunks)) layers = std::min(layers, options.real(option::chunks));
+  options.settle(option::layers, layers);
+  options.require(option::layers, 1,
+                  options.is_given(option::chunks) ? options.real(option::chunks) : rows,
+                  options.is_given(option::chunks) ? "as it cannot exceed --chunks" : because);
+  layers = options.real(option::layers);
+  options.settle(option::chunks, std::clamp(std::round(rows * layers / wanted), layers, rows));
+  const double most = std::max(layers, std::floor(rows / std::ceil(fewest_rows / layers)));
+  options.require(option::chunks, layers, most, because + ", so that a partial t-SNE has 4 points");
+  return rows * layers / options.real(option::chunks);
+}
+
+double settle_ptsne(Options& options, double rows) {
+  const double z = settle_chunks(options, rows, 2, 1000);
+  options.settle(option::perplexity, std::min(std::round(7 * rows / z), std::ceil(rows / 3)));
+  options.settle(option::epochs, std::floor(std::sqrt(rows)));
+  options.settle(option::iterations, std::ceil(std::sqrt(z)));
+  options.settle(option::momentum, 0);
+  options.require(option::perplexity, 1, rows - 1, fmt::format("for {} rows", rows));
+  return z;
+}
+
+double settle_auto(Options& options, double rows) {
+  if (rows > most_refined_rows) {
+    refuse("the input has {} rows, and --method auto takes at most {}; use --method ptsne", rows,
+           most_refined_rows);
+  }
+  const std::string because = fmt::format("for {} rows", rows);
+  const double most = std::min(most_neighbours, rows - 1);
+  const double nearest =
+      options.is_given(option::neighbours) ? options.real(option::neighbours) : most;
+  options.settle(option::perplexity,
+                 std::min({18.0, std::ceil(0.6 * nearest), std::ceil(rows / 4) + 1}));
+  options.require(option::perplexity, 1, most, because);
+  options.settle(option::neighbours,
+                 std::min(most, std::ceil(options.real(option::perplexity) * 5 / 3)));
+  options.require(option::neighbours, std::ceil(options.real(option::perplexity)), most,
+                  because + " and that --perplexity");
+  options.settle(option::steps, 500);
+  options.settle(option::exaggeration, 4);
+  options.settle(option::epochs, 12);
+  options.settle(option::iterations, 16);
+  options.settle(option::momentum, 0.5);
+  return settle_chunks(options, rows, 1, 330);
+}
+
+void warn_of_unused(Run& run, Method method) {
+  for (const auto& [name, value] : run.options().given) {
+    const OptionGroup group = find_option(name).group;
+    const bool maps = group == OptionGroup::layout || name == option::perplexity.name ||
+                      name == option::init.name;
+    if ((group == OptionGroup::refining && method != Method::automatic) ||
+        (maps && method == Method::none)) {
+      run.warn(fmt::format("--{} has no effect under --method {}", name,
+                           run.options().text(option::method)));
+    }
+  }
+}
+
+}  // namespace
+
+void settle_mapping(Run& run) {
+  Options& options = run.options();
+  const double rows = run.catalogue().get(fact::rows);
+  if (rows < fewest_rows) {
+    refuse("the input has {}, and a map needs at least {}",
+           counted(run.catalogue().get(fact::rows), "row"), fewest_rows);
+  }
+  const Method method = options.choice(option::method);
+  warn_of_unused(run, method);
+  if (method == Method::none) return check_room(run, rows, 0);
+  options.settle(option::init, run.has(section::given_start) ? "file"
+                               : method == Method::automatic ? "pca"
+                                                             : "random");
+  check_room(
+      run, rows,
+      method == Method::automatic ? settle_auto(options, rows) : settle_ptsne(options, rows));
+}
+
+}  // namespace bigmap

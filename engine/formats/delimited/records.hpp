@@ -1,0 +1,89 @@
+// Splits delimited text into records and fields.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/streams/stream.hpp"
+
+namespace bigmap {
+
+constexpr std::size_t max_line_bytes = std::size_t{1} << 28;
+/// The separator of text that has one field a line.
+constexpr char no_separator = '\n';
+
+/// The fields of one record, taken from left to right.
+struct Fields {
+  std::string_view rest;
+  char separator;
+  std::string& unquoted;  // Holds the fields that had doubled quotes.
+  bool more = true;
+
+  std::string_view take();
+};
+
+/// A copy of a record.
+struct Line {
+  std::uint64_t number = 0;
+  std::vector<std::string> fields;
+  bool is_comment = false;
+};
+
+/// The first records of a file, from which its layout is told.
+struct Sample {
+  std::vector<Line> lines;
+  bool is_whole = false;
+};
+
+/// Splits text into records of fields, whatever its encoding and line ends. Blank records are
+/// passed over, and fields lose their quotes and surrounding spaces.
+class Records {
+ public:
+  /// A `separator` of ' ' stands for any run of spaces and tabs.
+  Records(std::unique_ptr<Stream> stream, char separator);
+
+  /// Moves to the next record, or returns false at the end.
+  bool next();
+  /// Valid until `next`. Pass text on through `append_text` or `to_utf8`.
+  const std::vector<std::string_view>& fields() const { return fields_; }
+
+  /// As `next`, but leaves the splitting to `cursor`.
+  bool advance();
+  Fields cursor();
+  /// Whether the record starts with '#' or '%', and not with a spreadsheet's error value.
+  bool is_comment() const;
+
+  /// The line that the record starts on, counted from 1.
+  std::uint64_t line() const { return line_; }
+  /// "FILE line N"
+  std::string place() const;
+  Stream& stream() const { return *stream_; }
+
+  /// Looks ahead, without moving, at some `bytes` of records, but at no fewer than a handful.
+  Sample sample(std::size_t bytes);
+
+  char separator;
+
+ private:
+  enum class Found { record, end, open_quote, long_line, zero_byte };
+  struct Position {
+    std::size_t offset = 0;  // From the stream's next byte.
+    std::uint64_t line = 1;
+  };
+
+  /// Sets `text_` and `line_` to the first record from `at` on that is not blank, and passes it.
+  Found find(Position& at);
+  Found find_any(Position& at);
+
+  std::unique_ptr<Stream> stream_;
+  Position next_;
+  std::string_view text_;
+  std::uint64_t line_ = 0;
+  std::vector<std::string_view> fields_;
+  std::string unquoted_;
+};
+
+}  // namespace bigmap

@@ -1,0 +1,155 @@
+#include "formats/hdf5/hdf5_matrix.hpp"
+
+#include <algorithm>
+
+#include "formats/hdf5/hdf5_frame.hpp"
+#include "formats/streams/encoding.hpp"
+#include "text/strings.hpp"
+
+namespace bigmap::hdf5 {
+namespace {
+
+bool is_numeric(const Node& node) { return node.type().value_or(Type::text) != Type::text; }
+
+/// The shape of a sparse matrix in AnnData's current layout or its first.
+std::optional<Node> sparse_shape(const Node& node) {
+  if (!node.is_group() || !node.find("indptr")) return {};
+  const auto shape = node.attribute("shape");
+  return shape ? shape : node.attribute("h5sparse_shape");
+}
+
+class Dense : public Source {
+ public:
+  explicit Dense(const Node& values) : values_(values), rows_(values.size()) {
+    name = values.name();
+    type = *values.type();
+    columns = 1;
+    const auto shape = values.shape();
+    for (std::size_t axis = 1; axis < shape.size(); ++axis) {
+      check_shape(name, rows_, shape[axis]);
+      check_shape(name, rows_, columns *= shape[axis]);
+    }
+    check_shape(name, rows_, columns);
+    if (columns == 0) refuse("{} has no columns", name);
+  }
+
+  double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
+
+ private:
+  void fill(Block& block) override {
+    const std::size_t row_bytes = columns * size_of(type);
+    block.rows = std::min<std::uint64_t>(rows_ - done_, block_bytes / row_bytes + 1);
+    block.values.resize(block.rows * row_bytes);
+    values_.read(done_, block.rows, type, block.values.data());
+    done_ += block.rows;
+  }
+
+  Node values_;
+  std::uint64_t rows_;
+  std::uint64_t done_ = 0;
+};
+
+class Compressed : public Source {
+ public:
+  Compressed(const Node& group, std::uint64_t rows, std::uint64_t width)
+      : values_(group.at("data")),
+        indices_(group.at("indices")),
+        starts_(group.at("indptr")),
+        rows_(rows) {
+    name = group.name();
+    if (!is_numeric(values_) || values_.shape().size() != 1 || starts_.size() != rows + 1 ||
+        indices_.size() != values_.size()) {
+      refuse("{}: the parts of the sparse matrix do not fit its shape; save the file again", name);
+    }
+    type = *values_.type();
+    is_sparse = true;
+    columns = width;
+  }
+
+  double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
+
+ private:
+  void fill(Block& block) override {
+    if (done_ == rows_) return;
+    const auto starts =
+        starts_.numbers<std::int64_t>(done_, std::min<std::uint64_t>(rows_ - done_, 4096) + 1);
+    if (starts[0] < 0 || !std::ranges::is_sorted(starts)) {
+      refuse("{} does not rise; save the file again", starts_.name());
+    }
+    while (block.rows + 1 < starts.size() &&
+           static_cast<std::size_t>(block.starts.back()) < block_bytes / size_of(type)) {
+      block.starts.push_back(starts[++block.rows] - starts[0]);
+    }
+    const std::uint64_t entries = block.starts.back();
+    block.indices = indices_.numbers<std::int32_t>(starts[0], entries);
+    block.values.resize(entries * size_of(type));
+    values_.read(starts[0], entries, type, block.values.data());
+    done_ += block.rows;
+  }
+
+  Node values_;
+  Node indices_;
+  Node starts_;
+  std::uint64_t rows_;
+  std::uint64_t done_ = 0;
+};
+
+Rows read_sparse(const Node& group, const std::string& scratch) {
+  const auto shape = sparse_shape(group)->numbers<std::uint64_t>(0, 2);
+  check_shape(group.name(), shape[0], shape[1]);
+  auto encoding = group.attribute("encoding-type");
+  if (!encoding) encoding = group.attribute("h5sparse_format");
+  const std::string order = encoding ? encoding->texts(0, 1)[0].substr(0, 3) : "";
+  if (order == "csr") return read_compressed(group, shape[0], shape[1]);
+  if (order != "csc") {
+    refuse("{} does not say whether it is stored by row or by column; save it with anndata",
+           group.name());
+  }
+  return {transposed(read_compressed(group, shape[1], shape[0]).source, scratch), shape[0]};
+}
+
+/// `budget` bounds the search, since groups may contain themselves.
+void add_matrices(const Node& node, std::size_t depth, int& budget,
+                  std::vector<std::string>& paths) {
+  if (sparse_shape(node) || (is_numeric(node) && node.shape().size() > 1)) {
+    paths.push_back(node.path());
+  } else if (depth < 6) {
+    for (const std::string& key : node.children()) {
+      if (--budget < 0) return;
+      if (const auto child = node.find(key)) add_matrices(*child, depth + 1, budget, paths);
+    }
+  }
+}
+
+}  // namespace
+
+Rows read_compressed(const Node& group, std::uint64_t rows, std::uint64_t columns) {
+  return {std::make_unique<Compressed>(group, rows, columns), rows};
+}
+
+Rows read_matrix(const Node& root, const std::string& path, const std::string& scratch) {
+  const auto node = root.find(path);
+  if (node && sparse_shape(*node)) return read_sparse(*node, scratch);
+  if (node && is_numeric(*node) && !node->shape().empty()) {
+    return {std::make_unique<Dense>(*node), node->size()};
+  }
+  if (node && is_frame(*node)) {
+    const Frame frame = open_frame(root, *node);
+    return {read_frame(frame, node->name()), frame.rows};
+  }
+  std::vector<std::string> paths = find_matrices(root);
+  if (paths.empty()) refuse("{} is an HDF5 file with no matrix of numbers in it", root.name());
+  paths.resize(std::min<std::size_t>(paths.size(), 30));
+  refuse("{0} {1}; name one, as in {0}:{2}, from: {3}", root.name(),
+         path.empty() ? "holds several matrices" : fmt::format("has no matrix \"{}\"", path),
+         to_utf8(paths[0]), to_utf8(join(paths, ", ")));
+}
+
+std::vector<std::string> find_matrices(const Node& root) {
+  std::vector<std::string> paths;
+  int budget = 10'000;
+  add_matrices(root, 0, budget, paths);
+  return paths;
+}
+
+}  // namespace bigmap::hdf5

@@ -1,0 +1,31 @@
+// What a master asks of its workers.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/catalogue.hpp"
+
+namespace bigmap {
+
+/// What a master asks of its workers.
+struct Job {
+  std::string name;  // run, resume, cluster, transform, export, assess, plot, report or verify
+  std::string map_name;
+  std::vector<std::string> inputs;  // Absolute paths, or "-" for standard input.
+  std::string subject;              // The array to export, or the kind of plot.
+  std::string output;               // An absolute path, or "-" for standard output.
+  Options options;                  // Those set for this job.
+  /// As JSON, the catalogue of the commit to read; for transform, of the reference.
+  std::string pinned;
+
+  bool writes() const {
+    return name == "run" || name == "resume" || name == "cluster" || name == "transform";
+  }
+
+  std::string encode() const;
+  static Job decode(std::string_view bytes);
+};
+
+}  // namespace bigmap

@@ -1,0 +1,7 @@
+#include "job/version.hpp"
+
+namespace bigmap {
+
+const char* release() { return BIGMAP_VERSION; }
+
+}  // namespace bigmap

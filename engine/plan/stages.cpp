@@ -1,0 +1,164 @@
+// The plan: every stage, with all that it reads, writes and depends on.
+
+#include "options/option_table.hpp"
+#include "plan/stage.hpp"
+#include "schema/cluster_keys.hpp"
+#include "schema/input_keys.hpp"
+#include "schema/map_keys.hpp"
+#include "schema/preparation_keys.hpp"
+
+namespace bigmap {
+namespace {
+
+template <class T>
+std::vector<T> operator+(std::vector<T> some, const std::vector<T>& more) {
+  some.insert(some.end(), more.begin(), more.end());
+  return some;
+}
+
+using Keys = std::vector<Key>;
+using Settings = std::vector<Option>;
+
+Settings options_in(OptionGroup group) {
+  Settings found;
+  for (const Option& option : option_table()) {
+    if (option.group == group) found.push_back(option);
+  }
+  return found;
+}
+
+}  // namespace
+
+/// Declares a function of another file where it is used, so that a stage needs only its row.
+#define STAGE(function)  \
+  [](Run& run) {         \
+    void function(Run&); \
+    function(run);       \
+  }
+
+// clang-format off
+std::span<const Stage> all_stages() {
+  using namespace section;
+  using namespace in_plan;
+  constexpr unsigned any_method = automatic | ptsne | none;
+
+  static const Keys table{data, data_starts, data_indices, data_values, column_names,
+    column_aliases, mapped_columns, column_amplifiers, spillover, spillover_columns, ids,
+    annotation_names, annotations, fact::rows, fact::columns, fact::input_format, fact::labels};
+  static const Keys space{prepared, fact::space, fact::rows};
+  static const Keys graph{data_starts, data_indices, graph_lengths, fact::graph_shortest,
+    fact::graph_gap};
+  static const Keys affinities{affinities_order, affinities_edges, affinities_starts,
+    affinities_rates};
+  static const Keys history{trace, fact::cost};
+  static const Settings inputting = options_in(OptionGroup::input);
+  static const Settings preparing = options_in(OptionGroup::preparing) +
+    Settings{option::input_kind, option::missing, option::method, option::seed};
+  static const Settings laying_out{option::chunks, option::layers, option::epochs,
+    option::iterations, option::momentum, option::dimensions, option::seed};
+
+  static const std::vector<Stage> stages{
+    {.name = "reference", .function = STAGE(check_reference), .plans = transform},
+
+    {.name = "import", .function = STAGE(import_table), .plans = any_method | transform,
+     .writes = table + Keys{given_start},
+     .options = inputting + Settings{option::compensate, option::init, option::dimensions},
+     .consults = {option::log_normalize, option::arcsinh}},
+
+    {.name = "settle", .function = STAGE(settle_mapping), .plans = any_method,
+     .reads = {fact::rows, fact::columns, given_start},
+     .consults = options_in(OptionGroup::mapping) + options_in(OptionGroup::layout) +
+       options_in(OptionGroup::refining) + Settings{option::pca, option::input_kind}},
+
+    {.name = "settle-clustering", .function = STAGE(settle_clustering), .plans = any_method,
+     .reads = {fact::rows, fact::columns},
+     .consults = options_in(OptionGroup::clustering) +
+       Settings{option::method, option::dimensions, option::layers}},
+
+    {.name = "survey", .function = STAGE(check_input), .plans = any_method,
+     .reads = table,
+     .writes = {preparation_means, preparation_cofactors},
+     .options = preparing,
+     .consults = {option::dimensions}},
+
+    {.name = "prepare", .function = STAGE(prepare), .plans = any_method | transform,
+     .reads = table + Keys{preparation_cofactors},
+     .writes = {preparation_columns, preparation_scales, preparation_centre, preparation_axes,
+       fact::preparation_exponent, graph_lengths, fact::graph_shortest, fact::graph_gap, prepared,
+       fact::space},
+     .updates = {preparation_means},
+     .options = preparing},
+
+    {.name = "place", .function = STAGE(place_rows), .plans = transform,
+     .reads = table + Keys{preparation_means, prepared},
+     .writes = {embedding, basins, clusters, fact::basins, fact::clusters}},
+
+    {.name = "take", .function = STAGE(take_input_as_map), .plans = none,
+     .reads = table + Keys{preparation_means},
+     .writes = {embedding}},
+
+    {.name = "start", .function = STAGE(choose_start), .plans = automatic | ptsne,
+     .reads = space + Keys{given_start, preparation_axes},
+     .writes = {start},
+     .options = {option::init, option::dimensions, option::seed}},
+
+    {.name = "precisions", .function = STAGE(fit_precisions), .plans = ptsne,
+     .reads = space,
+     .writes = {precisions},
+     .options = {option::perplexity, option::seed}},
+
+    {.name = "sketch", .function = STAGE(sketch_layout), .plans = automatic,
+     .reads = space + Keys{start, given_start, precisions},
+     .writes = history + Keys{layers, fact::layout_epochs},
+     .options = laying_out + Settings{option::rounds}},
+
+    {.name = "layout", .function = STAGE(lay_out), .plans = automatic | ptsne,
+     .reads = space + Keys{start, precisions},
+     .updates = history + Keys{layers, fact::layout_epochs, embedding},
+     .options = laying_out + Settings{option::rounds},
+     .consults = {option::layer}},
+
+    {.name = "layer", .function = STAGE(select_layer), .plans = ptsne,
+     .reads = {layers},
+     .updates = {embedding},
+     .options = {option::layer, option::dimensions}},
+
+    {.name = "neighbours", .function = STAGE(find_neighbours), .plans = automatic,
+     .reads = space + graph,
+     .writes = {neighbours, precisions, search_order, search_edges},
+     .options = {option::neighbours, option::perplexity, option::input_kind, option::seed}},
+
+    {.name = "affinities", .function = STAGE(weigh_affinities), .plans = automatic,
+     .writes = affinities,
+     .updates = {search_order, search_edges}},
+
+    {.name = "refine", .function = STAGE(refine), .plans = automatic,
+     .reads = affinities + Keys{layers, fact::rows},
+     .updates = history + Keys{refine_positions, refine_velocity, refine_gains, refine_repulsion,
+       fact::refine_q_sum, fact::refine_steps, embedding},
+     .options = {option::steps, option::exaggeration, option::dimensions}},
+
+    {.name = "density", .function = STAGE(estimate_density), .plans = any_method,
+     .reads = {embedding},
+     .writes = {kde_precisions, grid, density},
+     .options = {option::kde_perplexity, option::grid, option::grid_margin, option::method}},
+
+    {.name = "basins", .function = STAGE(find_basins), .plans = any_method,
+     .reads = {grid, density, embedding, prepared},
+     .writes = {cell_basins, peaks, basins, fact::basins}},
+
+    {.name = "merge", .function = STAGE(merge_basins), .plans = any_method,
+     .reads = space + Keys{grid, density, cell_basins, peaks, basins, embedding, neighbours},
+     .writes = {merges, fact::suggested_clusters},
+     .options = {option::merge_by}},
+
+    {.name = "cut", .function = STAGE(cut_clusters), .plans = any_method,
+     .reads = {merges, basins, fact::basins, fact::suggested_clusters},
+     .writes = {basin_clusters, clusters, fact::clusters},
+     .options = {option::clusters, option::merge_threshold, option::merge_by}},
+  };
+  return stages;
+}
+// clang-format on
+
+}  // namespace bigmap
