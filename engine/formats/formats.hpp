@@ -19,7 +19,7 @@ enum class Use { open, mapped, unmapped, labels };
 struct Reading {
   std::string scratch;        // The folder for unnamed files.
   std::string kind = "rows";  // The option input-kind, or "labels".
-  bool transpose = false;     // The caller will transpose, so a first column of text is names.
+  bool transpose = false;     // --transpose or --flip, so a first column of text is names.
   /// The use of each of these columns; if not set, every use is open.
   std::function<std::vector<Use>(const std::vector<std::string>& names)> uses;
 };

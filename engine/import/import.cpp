@@ -25,6 +25,28 @@ void name_columns(Head& head) {
   }
 }
 
+/// Applies --transpose or --flip; see Head::is_turned.
+std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& options,
+                                 const std::string& scratch) {
+  const bool flips = options.flag(option::flip);
+  if (!(flips || options.flag(option::transpose)) || source->lists_edges) return source;
+  if (source->is_turned && !flips) {
+    source->notes.push_back(
+        fmt::format("--transpose is no longer needed for {}, and changed nothing; --flip gives the "
+                    "other orientation.",
+                    source->name));
+    return source;
+  }
+  const std::vector<std::string> lost = annotation_names(*source);
+  source = transposed(std::move(source), scratch);
+  source->format += ", transposed";
+  if (!lost.empty()) {
+    source->warnings.push_back(
+        fmt::format("--{} leaves out {}.", flips ? "flip" : "transpose", abridged(lost)));
+  }
+  return source;
+}
+
 std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading reading) {
   const Job& job = run.job();
   if (reading.kind != "rows" && job.inputs.size() > 1) {
@@ -42,12 +64,7 @@ std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading read
   for (const std::string& path : job.inputs) sources.push_back(open_source(path, reading));
   if (sources.empty()) sources.push_back(read_host_rows(*run.given));
   for (auto& source : sources) {
-    if (reading.transpose && !source->lists_edges) {
-      const std::vector<std::string> lost = annotation_names(*source);
-      source = transposed(std::move(source), reading.scratch);
-      if (!lost.empty())
-        source->warnings.push_back("--transpose leaves out " + abridged(lost) + ".");
-    }
+    source = oriented(std::move(source), job.options, reading.scratch);
     if (reading.kind == "graph" && !source->is_sparse && source->columns / 2 == 1) {
       source = from_edge_rows(*source, reading.scratch);
     }
@@ -221,7 +238,7 @@ void import_table(Run& run) {
   }
   const Reading reading{.scratch = options.text(option::scratch),
                         .kind = options.text(option::input_kind),
-                        .transpose = options.flag(option::transpose)};
+                        .transpose = options.flag(option::transpose) || options.flag(option::flip)};
   run.lead([&](Store& store) { Importer(run, store, wishes, reading).import(); });
 }
 

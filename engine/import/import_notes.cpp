@@ -71,8 +71,7 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
   if (head.is_sparse) shape += ", sparse";
   if (kind == "graph") shape = "a graph of " + counted(rows, "node");
   if (kind == "distances") shape = "distances in " + shape;
-  run.note(fmt::format("Read {} as {}{}: {}{}", head.name, head.format,
-                       options.flag(option::transpose) ? ", transposed" : "", shape,
+  run.note(fmt::format("Read {} as {}: {}{}", head.name, head.format, shape,
                        head.has_ids ? ", with ids" : ""));
   if (kind == "rows") say_columns(run, head, mapped);
   if (!head.annotations.empty())
@@ -99,7 +98,8 @@ void warn_of_raw_counts(Run& run, Head& head, const Block& block) {
 }
 
 void store_columns(Store& store, const Head& head, const std::vector<std::int32_t>& mapped) {
-  store.catalogue().set(fact::input_format, head.format);
+  store.catalogue().set(fact::input_format,
+                        head.format.substr(0, head.format.find(", transposed")));
   store.catalogue().set(fact::columns, mapped.size());
   store.put_text(section::column_names, head.names);
   store.put(section::mapped_columns, mapped);

@@ -99,3 +99,16 @@ OPTION(commit_interval, "commit-interval", real(0, 86400), running, run | resume
   "Seconds between commits; by default 3, or more if they would take over 3% of the time")
 OPTION(worker_path, "worker-path", path(), running, any,
   "The bigmap-worker executable, if it is not installed beside the library")
+
+OPTION(flip, "flip", flag(), input, run | transform,
+  "As --transpose, but for every file: map the genes of a loom file or a Cell Ranger matrix")
+OPTION(header, "header", choice<HasHeader>("yes|no"), input, run | transform,
+  "Whether text starts with a header; by default its first rows tell")
+OPTION(ids, "ids", text(), input, run | transform,
+  "The column of a text file that names its rows, or none")
+OPTION(annotations, "annotations", text(), input, run | transform,
+  "Numeric columns of a text file that only describe its rows, as a gene's length does, or none")
+OPTION(decimal, "decimal", choice<DecimalMark>("point|comma"), input, run | transform,
+  "The decimal mark of text; by default its numbers tell")
+OPTION(fcs_offsets, "fcs-offsets", choice<FcsOffsets>("header|keywords"), input, run | transform,
+  "What to believe where an FCS file gives two places for its events")

@@ -44,6 +44,7 @@ std::span<const Stage> all_stages() {
 
   static const Keys table{data, data_starts, data_indices, data_values, column_names,
     column_aliases, mapped_columns, column_amplifiers, spillover, spillover_columns, ids,
+    column_gains, file_starts, file_spillovers, file_timesteps,
     annotation_names, annotations, fact::rows, fact::columns, fact::input_format, fact::labels};
   static const Keys space{prepared, fact::space, fact::rows};
   static const Keys graph{data_starts, data_indices, graph_lengths, fact::graph_shortest,

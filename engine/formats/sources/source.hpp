@@ -57,6 +57,12 @@ struct Head {
   bool is_pattern = false;     // The file says where entries are, and gives them no values.
   bool lists_edges = false;    // Each entry is an edge, even if it is zero or repeats another.
   bool is_expression = false;  // Genes' expression, in which whole numbers are raw counts.
+  /// The rows given are the columns that the file stores, and release 1.0.0 gave its stored rows:
+  /// loom, MATLAB 7.3, a Cell Ranger matrix named directly. Old scripts pass --transpose to get
+  /// what such a source now gives, so the importer leaves it as it is and says so; only --flip
+  /// turns it. A reader sets this and does nothing else. One of a file that 1.0.0 refused, or read
+  /// as it is read now, leaves it unset.
+  bool is_turned = false;
   bool has_ids = false;
   std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;
