@@ -39,7 +39,7 @@ constexpr const char* cluster_examples = R"(Examples:
 constexpr const char* export_examples = R"(Arrays:
   points (the default), summary, embedding, clusters, basins, data, prepared, neighbours,
   layers, start, precisions, trace, density, grid, kde_precisions, cell_basins, peaks, merges,
-  basin_clusters, spillover
+  basin_clusters, spillover, neighbour_distances, neighbour_weights
 
 Examples:
   bigmap export cells.bigmap -o points.csv

@@ -92,7 +92,7 @@ void write_file(const Request& request, Jobs& jobs, bigmap_status started) {
     if (request.output == "-" && poll(&output, 1, 0) > 0) throw ClosedPipe();
     throw;
   }
-  if (!request.quiet && request.output != "-") {
+  if (!request.quiet && request.output != "-" && !request.options.contains("dry-run")) {
     std::fprintf(stderr, "Wrote %s\n", request.output.c_str());
   }
 }
@@ -130,7 +130,24 @@ void demo(Request request) {
         suggested(request, "cluster", " --clusters 3"));
 }
 
+/// Refuses a transform's output before the work, by trying it on the reference.
+void check_output(Request request) {
+  struct stat output {
+  }, given{};
+  for (const std::string& input : request.inputs) {
+    if (stat(request.output.c_str(), &output) == 0 && stat(input.c_str(), &given) == 0 &&
+        output.st_dev == given.st_dev && output.st_ino == given.st_ino) {
+      throw Failure(BIGMAP_BAD_INPUT, request.output + " is the input; name another file");
+    }
+  }
+  std::erase_if(request.options, [](const auto& option) { return option.first != "worker-path"; });
+  request.options["dry-run"] = "true";
+  Jobs jobs(open_map(request.map), request);
+  jobs.finish(bigmap_start_export(jobs.map(), nullptr, request.output.c_str()));
+}
+
 void transform(const Request& request) {
+  check_output(request);
   Jobs jobs(create_map(nullptr), request);
   add_inputs(request, jobs.map());
   jobs.finish(bigmap_start_transform(jobs.map(), open_map(request.map).get()));

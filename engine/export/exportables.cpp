@@ -4,12 +4,14 @@
 #include <array>
 
 #include "assess/summary.hpp"
+#include "export/neighbour_graph.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
 #include "table/stored_columns.hpp"
 #include "table/table.hpp"
+#include "table/typed_column.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -92,11 +94,16 @@ Columns id_column(Run& run) {
 }
 
 Columns annotation_column(std::string name, const Annotation& annotation) {
-  if (annotation.is_numeric()) {
-    return column(std::move(name),
-                  [annotation](std::size_t row) { return annotation.numbers(row); });
+  const auto from = std::make_shared<const Annotation>(annotation);
+  Columns part = column("", [from](std::size_t row) { return from->text(row); });
+  if (from->integers.data != nullptr) {
+    if (const TypedColumn exact = typed_column(*from); !exact.is_missing) part = exact.cells;
+  } else if (from->is_numeric()) {
+    part = column("", [from](std::size_t row) { return from->numbers(row); });
   }
-  return column(std::move(name), [annotation](std::size_t row) { return annotation.text(row); });
+  part.names = {std::move(name)};
+  part.typed = [from] { return typed_column(*from); };
+  return part;
 }
 
 Sheet points(Run& run, const SectionKey& /*key*/) {
@@ -104,8 +111,12 @@ Sheet points(Run& run, const SectionKey& /*key*/) {
   sheet.parts.insert(sheet.parts.begin(), id_column(run));
   std::set<std::string> taken = {"id", "x", "y", "cluster", "basin"};
   for (const std::string& name : sheet.names()) taken.insert(name);
-  for (const Annotation& annotation : open_annotations(run)) {
-    sheet.parts.push_back(annotation_column(claim_name(annotation.name, taken), annotation));
+  const std::vector<Annotation> annotations = open_annotations(run);
+  Names names;
+  for (const Annotation& annotation : annotations) names.push_back(annotation.name);
+  names = claim_names(run, names, taken);
+  for (std::size_t a = 0; a < names.size(); ++a) {
+    sheet.parts.push_back(annotation_column(names[a], annotations[a]));
   }
   return sheet;
 }
@@ -145,6 +156,7 @@ struct Exportable {
 };
 
 constexpr const char* by_ptsne = "; it comes from --method ptsne";
+constexpr const char* by_auto = "; it comes from --method auto";
 
 constexpr std::array exportables = std::to_array<Exportable>({
     {"points", points, section::column_names},
@@ -162,7 +174,9 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"trace", matrix, section::trace, "; --method none has no epochs"},
     {"merges", matrix, section::merges},
     {"summary", summary, section::clusters},
-    {"neighbours", matrix, section::neighbours, "; it comes from --method auto"},
+    {"neighbours", matrix, section::neighbours, by_auto},
+    {"neighbour_distances", neighbour_distances, section::neighbours, by_auto},
+    {"neighbour_weights", neighbour_weights, section::neighbours, by_auto},
     {"peaks", peaks, section::peaks},
     {"basin_clusters", vector, section::basin_clusters},
     {"start", positions, section::start, "; a random start is not stored"},

@@ -24,6 +24,11 @@ constexpr std::array readers = std::to_array<Reader*>({
     READER(open_fcs),
     READER(open_hdf5),
     READER(open_cell_ranger),
+    READER(open_arrow),
+    READER(open_npz),
+    READER(open_vecs),
+    READER(open_safetensors),
+    READER(open_word2vec),
 });
 Reader open_delimited;
 
@@ -49,13 +54,16 @@ std::unique_ptr<Source> open_source(Input input) {
     if ((source = open(input))) break;
   }
   if (!input.selector.empty()) {
-    refuse("{} is not an HDF5 file, so it has no part \"{}\"; give its name alone", input.name,
-           input.selector);
+    refuse(
+        "{} is not of a format that has named parts, so it has no part \"{}\"; give its name alone",
+        input.name, input.selector);
   }
   if (source) return source;
   if (!input.stream) {
-    refuse("{} is a folder, but has no matrix.mtx from Cell Ranger; give the files in it",
-           input.name);
+    refuse(
+        "{} is a folder, but has no Parquet file, nor a matrix.mtx from Cell Ranger; give the "
+        "files in it",
+        input.name);
   }
   refuse_foreign(*input.stream);
   return open_delimited(input);

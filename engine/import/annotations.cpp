@@ -1,6 +1,7 @@
 #include "import/annotations.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <cstring>
 #include <numeric>
@@ -30,7 +31,12 @@ void sort_naturally(std::span<std::int32_t> order, std::span<const std::string> 
 }  // namespace
 
 AnnotationWriter::AnnotationWriter(const AnnotationHead& head, const std::string& scratch)
-    : name(head.name), is_numeric_(head.is_numeric), values_(scratch), levels_(scratch) {
+    : name(head.name),
+      is_numeric_(head.is_numeric),
+      type_(head.type),
+      values_(scratch),
+      integers_(scratch),
+      levels_(scratch) {
   for (const std::string& level : head.levels) code_of(level);
   given_levels_ = level_count_;
 }
@@ -50,17 +56,46 @@ void AnnotationWriter::add(std::string_view text) {
   values_.append_values(std::span(&code, 1));
 }
 
+void AnnotationWriter::add_number(std::string_view text) {
+  const double number = parse_number(text).value_or(std::nan(""));
+  const bool all_were_integers = integers_.size() == values_.size();
+  values_.append_values(std::span(&number, 1));
+  const auto keep = [&](auto integer) {
+    const char* last = text.data() + text.size();
+    const auto [end, error] = std::from_chars(text.data(), last, integer);
+    if (text.empty() || (end == last && error == std::errc())) {
+      integers_.append_values(std::span(&integer, 1));
+    }
+  };
+  if (!all_were_integers) return;
+  type_.values == Type::u64 ? keep(std::uint64_t{}) : keep(std::int64_t{});
+  is_rounded_ |= std::abs(number) >= 0x1p53;
+}
+
 void AnnotationWriter::add(const AnnotationValues& cells) {
-  if (is_numeric_) return values_.append_values(std::span(cells.numbers));
+  if (is_numeric_ && cells.text.empty() && !type_.is_integer()) {
+    return values_.append_values(std::span(cells.numbers));
+  }
   const std::string spelled = as_text(cells.numbers);
   for (std::string_view rest = spelled.empty() ? cells.text : spelled; !rest.empty();) {
-    add(take_text(rest));
+    is_numeric_ ? add_number(take_text(rest)) : add(take_text(rest));
   }
 }
 
 void AnnotationWriter::finish(Store& store, std::size_t index) {
   const section::OfAnnotation keys(index);
-  if (is_numeric_) return store_spool(store, keys.numbers, values_);
+  // Joined files may bring categories that have no place in the first one's order.
+  if (given_levels_ > 0 && level_count_ > given_levels_) type_.is_ordered = false;
+  if (type_.values) store.put_text(keys.type, std::vector{type_.in_words()});
+  if (!is_numeric_) return store_levels(store, index);
+  store_spool(store, keys.numbers, values_);
+  if (is_rounded_ && integers_.size() == values_.size()) {
+    store_spool(store, keys.integers, integers_);
+  }
+}
+
+void AnnotationWriter::store_levels(Store& store, std::size_t index) {
+  const section::OfAnnotation keys(index);
   if (level_count_ > codes_.size()) {
     store_spool(store, keys.codes, values_);
     return store_spool(store, keys.levels, levels_);

@@ -35,9 +35,14 @@ class AnnotationWriter {
 
  private:
   std::int32_t code_of(std::string_view text);
+  void add_number(std::string_view text);
+  void store_levels(Store& store, std::size_t index);
 
   bool is_numeric_;
+  AnnotationType type_;
   Spool values_;
+  Spool integers_;           // The numbers again, for as long as all are integers of 64 bits.
+  bool is_rounded_ = false;  // Some integer is beyond what a double holds.
   Spool levels_;
   std::size_t level_count_ = 0;
   std::size_t given_levels_ = 0;  // So many come first, in the source's order.

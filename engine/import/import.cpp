@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "formats/streams/encoding.hpp"
+#include "formats/streams/opened_paths.hpp"
 #include "import/block_edits.hpp"
 #include "import/column_selection.hpp"
 #include "import/given_start.hpp"
@@ -85,6 +86,7 @@ std::vector<std::int32_t> lift_column(Head& head, std::size_t column) {
   };
   erase(head.names);
   erase(head.aliases);
+  erase(head.feature_types);
   erase(head.unmapped);
   erase(head.amplifiers);
   for (std::int32_t& c : head.spillover_columns) c = places[c];
@@ -189,6 +191,7 @@ class Importer {
     Catalogue& catalogue = store_.catalogue();
     store_columns(store_, head_, mapped_);
     catalogue.set(fact::rows, roster_.kept);
+    catalogue.set(fact::input_marks, opened_marks(run_.job().map_name));
     if (roster_.has_own_ids || roster_.kept < roster_.offered) {
       store_spool(store_, section::ids, roster_.ids);
     }

@@ -104,6 +104,9 @@ void store_columns(Store& store, const Head& head, const std::vector<std::int32_
   store.put_text(section::column_names, head.names);
   store.put(section::mapped_columns, mapped);
   if (!head.aliases.empty()) store.put_text(section::column_aliases, head.aliases);
+  if (head.feature_types.size() == head.columns) {
+    store.put_text(section::feature_types, head.feature_types);
+  }
   if (!head.amplifiers.empty()) {
     store.put(section::column_amplifiers, {head.amplifiers[0].data(), head.columns, 3});
   }

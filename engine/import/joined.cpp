@@ -99,7 +99,7 @@ class Joined : public Source {
       const AnnotationHead& own = part.source->annotations[a];
       if (part.annotation_places[a] < 0) {
         part.annotation_places[a] = static_cast<std::int32_t>(annotations.size());
-        annotations.push_back({own.name, own.is_numeric, own.levels});
+        annotations.push_back({own.name, own.is_numeric, own.levels, max_columns, own.type});
       }
       annotations[part.annotation_places[a]].is_numeric &= own.is_numeric;
     }

@@ -112,3 +112,5 @@ OPTION(decimal, "decimal", choice<DecimalMark>("point|comma"), input, run | tran
   "The decimal mark of text; by default its numbers tell")
 OPTION(fcs_offsets, "fcs-offsets", choice<FcsOffsets>("header|keywords"), input, run | transform,
   "What to believe where an FCS file gives two places for its events")
+OPTION(dry_run, "dry-run", flag(), output, exporting,
+  "Only check that the output can be written, and may be")

@@ -42,7 +42,7 @@ std::span<const Stage> all_stages() {
   using namespace in_plan;
   constexpr unsigned any_method = automatic | ptsne | none;
 
-  static const Keys table{data, data_starts, data_indices, data_values, column_names,
+  static const Keys table{data, data_starts, data_indices, data_values, column_names, feature_types,
     column_aliases, mapped_columns, column_amplifiers, spillover, spillover_columns, ids,
     column_gains, file_starts, file_spillovers, file_timesteps,
     annotation_names, annotations, fact::rows, fact::columns, fact::input_format, fact::labels};
@@ -62,7 +62,7 @@ std::span<const Stage> all_stages() {
     {.name = "reference", .function = STAGE(check_reference), .plans = transform},
 
     {.name = "import", .function = STAGE(import_table), .plans = any_method | transform,
-     .writes = table + Keys{given_start},
+     .writes = table + Keys{given_start, fact::input_marks},
      .options = inputting + Settings{option::compensate, option::init, option::dimensions},
      .consults = {option::log_normalize, option::arcsinh}},
 

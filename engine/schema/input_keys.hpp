@@ -14,6 +14,7 @@ inline constexpr SectionOf<std::int32_t> data_indices("data/indices");
 inline constexpr NumericSection data_values("data/values");
 inline constexpr SectionOf<char> column_names("column_names");
 inline constexpr SectionOf<char> column_aliases("column_aliases");
+inline constexpr SectionOf<char> feature_types("feature_types");
 inline constexpr SectionOf<std::int32_t> mapped_columns("mapped_columns");
 inline constexpr SectionOf<double> column_amplifiers("column_amplifiers");
 inline constexpr SectionOf<double> spillover("spillover");
@@ -34,11 +35,15 @@ struct OfAnnotation {
   explicit OfAnnotation(std::size_t index)
       : numbers("annotations/", std::to_string(index)),
         codes(numbers.name()),
-        levels(numbers.name(), "/levels") {}
+        levels(numbers.name(), "/levels"),
+        type(numbers.name(), "/type"),
+        integers(numbers.name(), "/integers") {}
 
   SectionOf<double> numbers;
   SectionOf<std::int32_t> codes;
   SectionOf<char> levels;
+  SectionOf<char> type;
+  SectionOf<std::int64_t> integers;
 };
 
 }  // namespace bigmap::section
@@ -48,6 +53,7 @@ namespace bigmap::fact {
 inline constexpr Fact<std::size_t> rows("rows");
 inline constexpr Fact<std::size_t> columns("columns");
 inline constexpr Fact<std::string> input_format("input_format");
+inline constexpr Fact<std::string> input_marks("input_marks");
 inline constexpr Fact<std::string> labels("labels");
 
 }  // namespace bigmap::fact

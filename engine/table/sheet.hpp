@@ -12,12 +12,16 @@
 
 namespace bigmap {
 
+struct TypedColumn;
+
 /// Adjacent columns of one type. Text comes one column at a time.
 struct Columns {
   std::vector<std::string> names;
   Type type = Type::f64;
   /// A row's packed values, or its text; valid until the next call.
   std::function<std::string_view(std::size_t row)> read;
+  /// Optional: the same column with more of a type, for the formats that can hold that.
+  std::function<TypedColumn()> typed;
 };
 
 /// Rows of typed columns, read a row at a time, so that no export holds a copy of its array.

@@ -4,14 +4,26 @@
 #include <cmath>
 
 #include "schema/input_keys.hpp"
+#include "table/sheet.hpp"
 
 namespace bigmap {
 namespace {
 
 Annotation open_annotation(Run& run, std::size_t index, const std::string& name) {
   const section::OfAnnotation keys(index);
-  if (!run.has(keys.levels)) return {.name = name, .numbers = run.open(keys.numbers)};
-  return {name, run.open_text(keys.levels), run.open(keys.codes)};
+  Annotation annotation{.name = name};
+  annotation.is_labels = run.has(fact::labels) && name == run.catalogue().get(fact::labels);
+  if (run.has(keys.type)) {
+    annotation.type = AnnotationType::from_words(run.open_text(keys.type).at(0));
+  }
+  if (run.has(keys.integers)) annotation.integers = run.open(keys.integers);
+  if (run.has(keys.levels)) {
+    annotation.levels = run.open_text(keys.levels);
+    annotation.codes = run.open(keys.codes);
+  } else {
+    annotation.numbers = run.open(keys.numbers);
+  }
+  return annotation;
 }
 
 std::vector<std::string> annotation_names(Run& run) {
@@ -62,9 +74,16 @@ void Table::read_entries(std::size_t row, std::vector<double>& values) const {
   to_doubles(type_, value(starts_(row)), values.size(), values.data());
 }
 
+bool Annotation::has_distinct_levels() const {
+  return std::set<std::string_view>(levels.begin(), levels.end()).size() == levels.size();
+}
+
 std::string Annotation::text(std::size_t row) const {
-  if (is_numeric()) return std::isnan(numbers(row)) ? "" : fmt::format("{}", numbers(row));
-  return codes(row) < 0 ? "" : levels[codes(row)];
+  if (!is_numeric()) return codes(row) < 0 ? "" : levels[codes(row)];
+  if (std::isnan(numbers(row))) return "";
+  if (integers.data == nullptr) return fmt::format("{}", numbers(row));
+  return type.values == Type::u64 ? std::to_string(static_cast<std::uint64_t>(integers(row)))
+                                  : std::to_string(integers(row));
 }
 
 std::vector<Annotation> open_annotations(Run& run) {
@@ -80,6 +99,21 @@ std::optional<Annotation> open_labels(Run& run) {
   const auto found = std::find(names.begin(), names.end(), run.catalogue().get(fact::labels));
   if (!run.catalogue().has(fact::labels) || found == names.end()) return {};
   return open_annotation(run, found - names.begin(), *found);
+}
+
+std::vector<std::string> claim_names(Run& run, std::vector<std::string> names,
+                                     std::set<std::string> taken) {
+  std::vector<std::string*> clashing;
+  for (std::string& name : names) {
+    if (!taken.insert(name).second) clashing.push_back(&name);
+  }
+  for (std::string* name : clashing) {
+    const std::string free = claim_name(*name, taken);
+    run.note(fmt::format("The input's \"{}\" is written as \"{}\", since its name is taken.", *name,
+                         free));
+    *name = free;
+  }
+  return names;
 }
 
 Ids::Ids(Run& run) {

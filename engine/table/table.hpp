@@ -3,11 +3,13 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "run/run.hpp"
+#include "table/annotation_type.hpp"
 
 namespace bigmap {
 
@@ -44,10 +46,15 @@ class Table {
 struct Annotation {
   std::string name;
   std::vector<std::string> levels;
-  Array<const std::int32_t> codes;  // Into `levels`; -1 where missing.
-  Array<const double> numbers;      // NaN where missing.
+  Array<const std::int32_t> codes;     // Into `levels`; -1 where missing.
+  Array<const double> numbers;         // NaN where missing.
+  Array<const std::int64_t> integers;  // The same numbers, only if a double would round one.
+  AnnotationType type;
+  bool is_labels = false;
 
   bool is_numeric() const { return numbers.data != nullptr; }
+  /// Levels may repeat in an annotation that has very many.
+  bool has_distinct_levels() const;
   /// Empty where missing.
   std::string text(std::size_t row) const;
 };
@@ -55,6 +62,11 @@ struct Annotation {
 std::vector<Annotation> open_annotations(Run& run);
 /// The annotation that --labels named, which always has categories.
 std::optional<Annotation> open_labels(Run& run);
+
+/// The input's `names` as an export spells them beside its own, which are `taken`. Says which
+/// differ.
+std::vector<std::string> claim_names(Run& run, std::vector<std::string> names,
+                                     std::set<std::string> taken);
 
 /// The rows' ids: their names, or their numbers from 0.
 class Ids {

@@ -9,7 +9,8 @@ add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp ${engine}/errors/*.cpp
      ${engine}/numeric/*.cpp ${engine}/system/*.cpp ${engine}/text/*.cpp)
-list(FILTER parsers EXCLUDE REGEX "(formats|hdf5|h5ad|cell_ranger|write_)[^/]*$")
+list(FILTER parsers EXCLUDE REGEX "(formats|cell_ranger|write_)[^/]*$")
+list(FILTER parsers EXCLUDE REGEX "/formats/(arrow|h5ad|hdf5|loom|matlab)/")  # Libraries parse these.
 add_library(parsers STATIC ${parsers})
 target_include_directories(parsers PUBLIC ${engine})
 target_link_libraries(parsers PUBLIC fmt isal)

@@ -29,11 +29,13 @@ inline void check_block(const Head& head, const Block& block) {
 
 /// Reads `bytes` as a file with `open`. Any outcome but rows or a refusal is a finding.
 inline int drain(const std::uint8_t* bytes, std::size_t size,
-                 std::unique_ptr<Source> (*open)(Input&), const char* kind = "rows") {
+                 std::unique_ptr<Source> (*open)(Input&), const char* kind = "rows",
+                 const char* path = "") {
   File file = File::in_memory("input");
   file.write(0, {reinterpret_cast<const char*>(bytes), size});
   try {
-    Input input{.name = "input",
+    Input input{.path = path,
+                .name = "input",
                 .stream = std::make_unique<Stream>(std::move(file)),
                 .reading = {.scratch = "/tmp", .kind = kind}};
     const auto source = open(input);

@@ -1,8 +1,12 @@
 """Fills in an AnnData object, in the places where Scanpy's plots look."""
 
-from typing import TYPE_CHECKING
+import tempfile
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError
 from ._input import FilePath
@@ -26,6 +30,9 @@ def annotate(
     Sets `obsm["X_bigmap"]`, the categorical `obs["bigmap"]` and `uns["bigmap"]`, or the same under
     `key_added`. The columns of `obs` become annotations, so `labels` and `color` may name them.
     Rows that `missing="drop"` leaves out get NaN.
+
+    The neighbours go where `scanpy.pp.neighbors` puts its own. If the object has a graph there,
+    that stays, and they go under the `neighbors_key` "bigmap_neighbors".
     """
     import pandas
 
@@ -41,11 +48,18 @@ def annotate(
 
     obs = {name: column for name, column in adata.obs.items() if name != key_added}
     ids = adata.obs_names
+    ambiguous = options.get("missing") == "drop" and not ids.is_unique
+    if ambiguous:
+        obs["obs_position"] = np.arange(len(ids))
     result = run(
         data, path, ids=ids, column_names=names, annotations=obs, progress=progress, **options
     )
     info = result.info
-    kept = slice(None) if info["rows"] == len(ids) else ids.isin(result.ids)
+    kept = np.arange(len(ids))
+    if info["rows"] < len(ids):
+        kept = kept[
+            result["annotations/obs_position"].astype(int) if ambiguous else ids.isin(result.ids)
+        ]
     embedding = np.full((len(ids), info["dimensions"]), np.nan, np.float32)
     clusters = np.full(len(ids), -1)
     embedding[kept], clusters[kept] = result.embedding, result.clusters
@@ -53,4 +67,49 @@ def annotate(
     adata.obsm[f"X_{key_added}"] = embedding
     adata.obs[key_added] = pandas.Categorical.from_codes(clusters, pandas.Index(numbers))
     adata.uns[key_added] = {"params": info["options"]}
+    if "neighbours" in info["arrays"]:
+        _add_graph(adata, result, kept, key_added)
     return result
+
+
+def _add_graph(adata: "anndata.AnnData", result: Map, kept: NDArray[Any], owner: str) -> None:
+    import scipy.sparse
+
+    ends = kept[result["neighbours"].reshape(len(kept), -1)]
+    counts = np.zeros(adata.n_obs + 1, np.int64)
+    counts[kept + 1] = ends.shape[1]
+
+    def edges(array: str) -> Any:
+        with tempfile.TemporaryDirectory() as folder:
+            result.export(file := Path(folder, "edges.npy"), array)
+            parts = np.load(file).ravel(), ends.flatten(), counts.cumsum()
+        return scipy.sparse.csr_matrix(parts, (adata.n_obs, adata.n_obs))
+
+    weights = edges("neighbour_weights")
+    connectivities = (weights + weights.T - weights.multiply(weights.T)).tocsr()
+    key = "neighbors" if _is_vacant(adata, owner) else f"{owner}_neighbors"
+    prefix = "" if key == "neighbors" else f"{key}_"
+    options = result.info["options"]
+    metric = options["metric"] if options["input-kind"] == "rows" else "precomputed"
+    adata.obsp[f"{prefix}distances"] = edges("neighbour_distances")
+    adata.obsp[f"{prefix}connectivities"] = connectivities
+    adata.uns[key] = {
+        "distances_key": f"{prefix}distances",
+        "connectivities_key": f"{prefix}connectivities",
+        "params": {"n_neighbors": ends.shape[1] + 1, "method": "umap", "metric": metric},
+    }
+    if key == "neighbors":
+        adata.uns[key]["made_by"] = _mark(adata, owner)
+
+
+def _mark(adata: "anndata.AnnData", owner: str) -> str:
+    """Tells a graph that `annotate` made, and that nothing has changed since."""
+    graphs = [adata.obsp.get(key) for key in ("distances", "connectivities")]
+    sums = [zlib.crc32(np.sort(graph.data).data) for graph in graphs if hasattr(graph, "nnz")]
+    return f"{owner} {sums}"
+
+
+def _is_vacant(adata: "anndata.AnnData", owner: str) -> bool:
+    if "neighbors" in adata.uns:
+        return bool(adata.uns["neighbors"].get("made_by") == _mark(adata, owner))
+    return "distances" not in adata.obsp and "connectivities" not in adata.obsp

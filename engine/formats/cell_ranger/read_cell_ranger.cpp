@@ -31,6 +31,7 @@ void name_columns(Features features, Head& head) {
   head.is_expression = true;
   head.names = std::move(features.names);
   if (features.ids != head.names) head.aliases = std::move(features.ids);
+  if (!features.kinds.empty() && !features.kinds[0].empty()) head.feature_types = features.kinds;
 
   constexpr std::string_view gene = "Gene Expression";
   const std::size_t genes = std::ranges::count(features.kinds, gene);

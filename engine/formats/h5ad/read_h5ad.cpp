@@ -33,6 +33,7 @@ void name_columns(const Node& root, const Node& var, Head& head) {
   for (const Series& series : frame.columns) {
     const bool is_alias = series.head.name == "gene_ids" || series.head.name == "alias";
     if (is_alias && !series.head.is_numeric) head.aliases = read_all(series);
+    if (series.head.name == "feature_types") head.feature_types = read_all(series);
   }
 }
 

@@ -9,6 +9,12 @@
 namespace bigmap::hdf5 {
 namespace {
 
+/// It is on the column's group, or in the older layout on its categories.
+std::optional<Node> order_flag(const Node& frame, const std::string& key, const Node& levels) {
+  const Node column = frame.at(key);
+  return (column.is_group() ? column : levels).attribute("ordered");
+}
+
 std::optional<Series> open_series(const Node& root, const Node& frame, const std::string& key) {
   std::optional<Node> values = frame.find(key);
   std::optional<Node> levels;
@@ -31,6 +37,10 @@ std::optional<Series> open_series(const Node& root, const Node& frame, const std
   } else {
     series.head.is_numeric = !is_text && !values->is_boolean();
   }
+  const Node& typed = series.is_categorical ? *levels : *values;
+  const auto ordered = series.is_categorical ? order_flag(frame, key, *levels) : std::nullopt;
+  series.head.type = {typed.type(), typed.is_boolean(), series.is_categorical,
+                      ordered && ordered->numbers<std::int8_t>(0, 1)[0] != 0, missing.has_value()};
   return series;
 }
 
@@ -74,6 +84,7 @@ class NumericColumns : public Source {
     if (columns == 0) refuse("{} has no numeric column to map", name);
     check_shape(name, rows, columns);
     for (const Series& column : series_) names.push_back(column.head.name);
+    for (Series& column : series_) column.head.type = {};  // So that each is read as doubles.
   }
 
   double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
@@ -103,7 +114,7 @@ class NumericColumns : public Source {
 void Series::read(std::uint64_t first, std::uint64_t count, AnnotationValues& cells) const {
   const auto absent =
       missing ? missing->numbers<std::int8_t>(first, count) : std::vector<std::int8_t>(count);
-  if (head.is_numeric) {
+  if (head.is_numeric && !head.type.is_wide()) {
     const auto numbers = values.numbers<double>(first, count);
     for (std::size_t i = 0; i < count; ++i) {
       cells.numbers.push_back(absent[i] ? std::numeric_limits<double>::quiet_NaN() : numbers[i]);

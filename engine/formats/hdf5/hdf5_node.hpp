@@ -52,6 +52,7 @@ class Node {
   /// FILE:PATH, for messages.
   std::string name() const;
 
+  hid_t id() const { return *object_; }
   bool is_group() const { return H5Iget_type(*object_) == H5I_GROUP; }
   /// A group's members, or the fields of records.
   std::vector<std::string> children() const;

@@ -1,5 +1,7 @@
 #include "formats/formats.hpp"
 #include "formats/hdf5/hdf5_matrix.hpp"
+#include "formats/loom/read_loom.hpp"
+#include "formats/matlab/read_matlab.hpp"
 
 namespace bigmap {
 namespace {
@@ -19,13 +21,16 @@ bool is_hdf5(Stream& stream) {
 std::unique_ptr<Source> open_hdf5(Input& input) {
   if (!input.stream || !is_hdf5(*input.stream)) return nullptr;
   const std::string& scratch = input.reading.scratch;
+  const bool is_matlab = input.starts_with("MATLAB 7.3");
   const auto root = hdf5::Node::root(input.stream->whole_file(scratch));
+  if (auto source = is_matlab ? hdf5::read_matlab(root, input) : nullptr) return source;
   std::string path = std::exchange(input.selector, "");
   path.erase(0, path.find_first_not_of('/'));
   path.erase(path.find_last_not_of('/') + 1);
 
   if (auto source = hdf5::read_h5ad(root, path, scratch)) return source;
   if (auto source = hdf5::read_cell_ranger(root, path)) return source;
+  if (auto source = hdf5::read_loom(root, path, scratch)) return source;
   if (path.empty()) {
     if (const auto paths = hdf5::find_matrices(root); paths.size() == 1) path = paths[0];
   }

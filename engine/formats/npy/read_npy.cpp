@@ -2,7 +2,7 @@
 #include <charconv>
 
 #include "formats/formats.hpp"
-#include "formats/sources/binary_array.hpp"
+#include "formats/npy/npy_header.hpp"
 #include "formats/streams/encoding.hpp"
 
 namespace bigmap {
@@ -69,8 +69,7 @@ void parse_type(const Input& input, std::string_view text, ArrayLayout& layout) 
 
 }  // namespace
 
-std::unique_ptr<Source> open_npy(Input& input) {
-  if (!input.starts_with("\x93NUMPY")) return nullptr;
+ArrayLayout read_npy_header(Input& input) {
   const std::string_view start = input.stream->peek(12);
   if (start.size() < 12 || start[6] < 1 || start[6] > 3) refuse_header(input);
   const std::size_t prefix = start[6] == 1 ? 10 : 12;
@@ -85,6 +84,12 @@ std::unique_ptr<Source> open_npy(Input& input) {
   parse_type(input, value_of(input, header, "descr"), layout);
   layout.is_column_major = value_of(input, header, "fortran_order").starts_with("True");
   layout.shape = parse_shape(input, value_of(input, header, "shape"));
+  return layout;
+}
+
+std::unique_ptr<Source> open_npy(Input& input) {
+  if (!input.starts_with("\x93NUMPY")) return nullptr;
+  const ArrayLayout layout = read_npy_header(input);
   return read_array(std::move(input.stream), layout, input.reading.scratch);
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "numeric/type.hpp"
+#include "table/annotation_type.hpp"
 
 namespace bigmap {
 
@@ -24,9 +25,10 @@ struct AnnotationHead {
   bool is_numeric = false;
   std::vector<std::string> levels;     // Optional: categories whose order is to be kept.
   std::size_t position = max_columns;  // How many columns come before it in the file.
+  AnnotationType type;
 };
 
-/// One annotation's values for the rows of a block.
+/// One annotation's values for the rows of a block. Numbers that a double would round come as text.
 struct AnnotationValues {
   std::string text;             // Each ends in NUL, and is empty where missing.
   std::vector<double> numbers;  // Instead of text, if numeric; NaN where missing.
@@ -70,6 +72,7 @@ struct Head {
   // Each of these is empty, or has an item for every column.
   std::vector<std::string> names;
   std::vector<std::string> aliases;
+  std::vector<std::string> feature_types;         // Such as Cell Ranger's "Gene Expression".
   std::vector<bool> unmapped;                     // Left out of the map unless --columns is given.
   std::vector<std::array<double, 3>> amplifiers;  // Decades, offset and range; 0 decades if linear.
 

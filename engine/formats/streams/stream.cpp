@@ -10,13 +10,14 @@
 #include <cstring>
 
 #include "errors/error.hpp"
+#include "formats/streams/opened_paths.hpp"
 #include "system/path.hpp"
 
 namespace bigmap {
 namespace {
 
 constexpr std::size_t piece_bytes = 1 << 17;
-constexpr std::string_view gzip_magic = "\x1f\x8b";
+constexpr std::string_view gzip_magic = "\x1f\x8b\x08";
 
 /// Inflates one gzip member after another, as `cat` and bgzip make them.
 Stream::Decoder gunzip(const std::string& name) {
@@ -80,6 +81,7 @@ std::unique_ptr<Stream> Stream::open(const std::string& path) {
   const int descriptor = standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                   : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) refuse("cannot read {}: {}", name, std::strerror(errno));
+  remember_opened(path);
   return std::make_unique<Stream>(File(descriptor, name));
 }
 

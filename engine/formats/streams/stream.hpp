@@ -33,6 +33,9 @@ class Window {
 class Stream {
  public:
   explicit Stream(File file);
+  /// Bytes that are not a file of their own, such as one member of an archive.
+  Stream(std::string name, Window::Producer producer)
+      : file_(-1, std::move(name)), window_(std::move(producer)) {}
   /// "-" is standard input.
   static std::unique_ptr<Stream> open(const std::string& path);
   Stream(const Stream&) = delete;

@@ -28,10 +28,8 @@ constexpr std::array binaries = std::to_array<Foreign>({
      "compressed with xz", unpack_it},
     {"\x28\xb5\x2f\xfd", "compressed with zstd", unpack_it},
     {"7z\xbc\xaf", "a 7-Zip archive", unpack_it},
-    {"PAR1\x15", "a Parquet file"},
-    {"ARROW1\0"sv, "an Arrow or Feather file"},
     {"SQLite format 3", "an SQLite database"},
-    {"MATLAB 5.0", "a MATLAB file"},
+    {"MATLAB 5.0", "an older MATLAB file", "save it with save -v7.3"},
     {"X\n\0\0"sv, "an R data file"},
     {"RDX2\n", "an R data file"},
     {"RDX3\n", "an R data file"},
@@ -76,7 +74,7 @@ void refuse_foreign(Stream& stream) {
         holds("spreadsheet")) {
       refuse_as(stream, {"", "a spreadsheet workbook", save_sheet});
     }
-    if (holds(".npy")) refuse_as(stream, {"", "a .npz archive", "save one array with numpy.save"});
+    if (holds("/data.pkl")) refuse_as(stream, {"", "a PyTorch file", "save it as safetensors"});
   }
   if (start.starts_with("BZh") && holds("1AY&SY")) {
     refuse_as(stream, {"", "compressed with bzip2", unpack_it});
@@ -98,9 +96,10 @@ void refuse_unless_table(Stream& stream) {
     return byte < ' ' && std::isspace(byte) == 0 && byte != 0x1a;
   });
   if (controls * 32 > start.size()) {
-    refuse_as(stream, {"", "binary data in an unknown format",
-                       "give delimited text, .npy, IDX, Matrix Market, FCS, .h5ad or Cell Ranger "
-                       "output"});
+    refuse_as(stream,
+              {"", "binary data in an unknown format",
+               "give delimited text, .npy, Parquet, Matrix Market, FCS, .h5ad or Cell Ranger "
+               "output"});
   }
 }
 
