@@ -8,6 +8,7 @@ endif()
 # Each Debian package, and one of its headers.
 set(headers
     libarmadillo-dev armadillo
+    libblosc-dev blosc.h
     libboost-dev boost/version.hpp
     libcairo2-dev cairo/cairo.h
     libcli11-dev CLI/CLI.hpp
@@ -19,6 +20,7 @@ set(headers
     libisal-dev isa-l/igzip_lib.h
     libopenblas-dev openblas_config.h
     libxxhash-dev xxhash.h
+    libzstd-dev zstd.h
     nlohmann-json3-dev nlohmann/json.hpp
     zlib1g-dev zlib.h)
 while(headers)

@@ -11,8 +11,8 @@ target_include_directories(core PUBLIC . ${PROJECT_SOURCE_DIR})
 target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
 target_compile_definitions(core PRIVATE BIGMAP_VERSION="${PROJECT_VERSION}")
 
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET cairo fontconfig hdf5 libhwy libisal
-                  openblas zlib)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET blosc cairo fontconfig hdf5 libhwy
+                  libisal libzstd openblas zlib)
 add_library(compute STATIC ${compute_sources})
 target_compile_definitions(compute PUBLIC ARMA_DONT_USE_WRAPPER ARMA_WARN_LEVEL=0 ARMA_DONT_USE_HDF5
                            ARMA_DONT_USE_SUPERLU ARMA_DONT_USE_ARPACK ARMA_DONT_USE_OPENMP)

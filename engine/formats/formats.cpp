@@ -20,10 +20,10 @@ namespace bigmap {
 constexpr std::array readers = std::to_array<Reader*>({
     READER(open_npy),
     READER(open_idx),
+    READER(open_triplet),
     READER(open_matrix_market),
     READER(open_fcs),
     READER(open_hdf5),
-    READER(open_cell_ranger),
     READER(open_arrow),
     READER(open_npz),
     READER(open_vecs),
@@ -31,6 +31,7 @@ constexpr std::array readers = std::to_array<Reader*>({
     READER(open_word2vec),
 });
 Reader open_delimited;
+std::vector<std::unique_ptr<Source>> open_triplets(const std::string& path, const Reading& reading);
 
 std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading) {
   Input input{.path = path, .reading = reading};
@@ -48,12 +49,18 @@ std::unique_ptr<Source> open_source(const std::string& path, const Reading& read
   return open_source(std::move(input));
 }
 
+std::vector<std::unique_ptr<Source>> open_samples(const std::string& path, const Reading& reading) {
+  auto sources = open_triplets(path, reading);
+  if (sources.empty()) sources.push_back(open_source(path, reading));
+  return sources;
+}
+
 std::unique_ptr<Source> open_source(Input input) {
   std::unique_ptr<Source> source;
   for (Reader* open : readers) {
     if ((source = open(input))) break;
   }
-  if (!input.selector.empty()) {
+  if (!input.selector.empty() && (source || input.reading.kind != "labels")) {
     refuse(
         "{} is not of a format that has named parts, so it has no part \"{}\"; give its name alone",
         input.name, input.selector);

@@ -9,6 +9,8 @@
 
 #include "formats/sources/source.hpp"
 #include "formats/streams/stream.hpp"
+#include "options/option_table.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 
@@ -22,6 +24,24 @@ struct Reading {
   bool transpose = false;     // --transpose or --flip, so a first column of text is names.
   /// The use of each of these columns; if not set, every use is open.
   std::function<std::vector<Use>(const std::vector<std::string>& names)> uses;
+  bool refines = false;  // Every row will be mapped by the default method, which takes fewer.
+
+  // The options that settle a guess. Each leaves it to the reader if it is empty or `count`.
+  HasHeader header = HasHeader::count;
+  DecimalMark decimal = DecimalMark::count;
+  FcsOffsets fcs_offsets = FcsOffsets::count;
+  FcsLog fcs_log = FcsLog::count;
+  std::string ids;
+  std::string annotations;
+  std::string edge_columns;  // --columns, for a graph.
+
+  /// Refuses more rows than the run can take.
+  void check_rows(std::string_view name, std::uint64_t rows) const {
+    check_shape(name, rows, 0);
+    if (!refines || rows <= max_refined_rows) return;
+    refuse("{} has {} rows, and --method auto takes at most {}; use --method ptsne", name,
+           with_commas(rows), with_commas(max_refined_rows));
+  }
 };
 
 /// A file or folder whose format is to be recognised.
@@ -41,6 +61,8 @@ struct Input {
 /// Recognises the format of a file, a folder or FILE:DATASET by its content; "-" is standard input.
 std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading);
 std::unique_ptr<Source> open_source(Input input);
+/// As `open_source`, but also reads Cell Ranger's folders, with a source for each sample.
+std::vector<std::unique_ptr<Source>> open_samples(const std::string& path, const Reading& reading);
 
 /// A format is one such function, and its row in formats.cpp. It returns null, having only peeked,
 /// for an input that is not its own. One that uses the selector clears it.

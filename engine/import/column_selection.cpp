@@ -17,6 +17,12 @@ namespace {
 
 using Indices = std::vector<std::size_t>;
 
+/// Whether `name` is as embedding_7 is to embedding.
+bool is_item_of(const std::string& name, const std::string& list) {
+  return name.size() > list.size() + 1 && name.starts_with(list) && name[list.size()] == '_' &&
+         name.find_first_not_of("0123456789", list.size() + 1) == name.npos;
+}
+
 /// A file's columns in its own order, whether they hold numbers, text or ids.
 struct Columns {
   std::vector<std::string> names;
@@ -38,11 +44,14 @@ struct Columns {
     return found;
   }
 
-  /// By name, alias or place from 1.
+  /// By name, alias, the name of a column of lists, or place from 1.
   Indices called(const std::string& word) const {
     Indices found = where([&](const std::string& name, bool folds) {
       return folds ? strcasecmp(name.c_str(), word.c_str()) == 0 : name == word;
     });
+    if (found.empty()) {
+      found = where([&](const std::string& name, bool) { return is_item_of(name, word); });
+    }
     std::size_t place = 0;
     const char* last = word.data() + word.size();
     if (found.empty() && std::from_chars(word.data(), last, place).ptr == last && place >= 1 &&
@@ -138,7 +147,7 @@ std::vector<Pick> pick(const Columns& all, std::string_view option, const std::s
 /// A file that exists wins over a column that matches only loosely.
 std::optional<std::size_t> labels_column(const Wishes& wishes, const Columns& all) {
   const Indices found = wishes.labels.empty() ? Indices() : all.called(wishes.labels);
-  if (found.empty()) return {};
+  if (found.empty() || is_item_of(all.names[found[0]], wishes.labels)) return {};
   if (all.names[found[0]] != wishes.labels && access(wishes.labels.c_str(), F_OK) == 0) return {};
   return found[0];
 }

@@ -23,7 +23,16 @@ class DistanceWriter : public ValueWriter {
         store_(store),
         head_(head),
         scratch_(scratch),
-        square_(std::make_shared<Spool>(scratch)) {}
+        square_(std::make_shared<Spool>(scratch)) {
+    if (head.promised_rows > 0 && head.columns > 1) require_square(head.promised_rows);
+    const std::uint64_t bytes = head.columns * head.columns * size_of(head.type);
+    if (head.promised_rows > 0 && bytes > File::unnamed(scratch, head.name).free_space()) {
+      refuse(
+          "{} would take {} as a full matrix, more than the disk has free; map it with "
+          "--input-kind graph",
+          head.name, in_bytes(bytes));
+    }
+  }
 
   void add(Block& block) override {
     const std::vector<double> values = widen(head_.type, block.values);
@@ -48,11 +57,8 @@ class DistanceWriter : public ValueWriter {
   std::uint64_t finish() override {
     if (head_.columns == 1 && rows_ > 1) {
       unfold();
-    } else if (rows_ != head_.columns) {
-      refuse(
-          "{} has {} and {} of numbers, but a distance matrix is square; check the file, or "
-          "leave out --input-kind",
-          head_.name, counted(rows_, "row"), counted(head_.columns, "column"));
+    } else {
+      require_square(rows_);
     }
     if (head_.is_sparse && 4 * std::max(below_, above_) < rows_ * (rows_ - 1)) {
       refuse("{} gives fewer than half of the distances; map it with --input-kind graph",
@@ -78,11 +84,20 @@ class DistanceWriter : public ValueWriter {
       append_as(head_.type, values, bytes);
       writer.append(bytes);
     }
+    if (is_averaged_) run_.note("The two halves differ a little, and were averaged.");
     writer.finish(section::data, head_.type, rows_);
     return rows_;
   }
 
  private:
+  void require_square(std::uint64_t rows) const {
+    if (rows == head_.columns) return;
+    refuse(
+        "{} has {} and {} of numbers, but a distance matrix is square; check the file, or leave "
+        "out --input-kind",
+        head_.name, counted(rows, "row"), counted(head_.columns, "column"));
+  }
+
   /// Turns the n (n - 1) / 2 values above the diagonal, row by row, into a square.
   void unfold() {
     const auto n = static_cast<std::size_t>(std::ceil(std::sqrt(2 * static_cast<double>(rows_))));
@@ -103,7 +118,7 @@ class DistanceWriter : public ValueWriter {
   }
 
   /// The distance at a place, from the value there and from its image across the diagonal.
-  double reconcile(std::size_t row, std::size_t column, double value, double image) const {
+  double reconcile(std::size_t row, std::size_t column, double value, double image) {
     if (row == column) {
       if (!(std::abs(value) > noise * largest_)) return 0;
       refuse(
@@ -121,6 +136,7 @@ class DistanceWriter : public ValueWriter {
       refuse("{} is asymmetric: {} is {}, but {} is {}; make the two halves agree", head_.name,
              square_place(head_, row, column), value, square_place(head_, column, row), image);
     }
+    is_averaged_ |= value != image;
     return value == image ? value : value / 2 + image / 2;
   }
 
@@ -144,6 +160,7 @@ class DistanceWriter : public ValueWriter {
   std::shared_ptr<Spool> square_;
   std::uint64_t rows_ = 0;
   double largest_ = 0;
+  bool is_averaged_ = false;
   std::uint64_t below_ = 0;  // Distances other than 0 on each side of the diagonal.
   std::uint64_t above_ = 0;
 };

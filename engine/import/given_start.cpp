@@ -40,6 +40,7 @@ void read_map(Start& start, const std::string& path) {
   const Section& section = map.catalogue().section(section::embedding);
   check_width(start, section.columns);
   add_positions(start, widen(section.type, map.read(section::embedding)));
+  if (map.catalogue().has(section::ids)) start.ids = map.read(section::ids);
 }
 
 /// For each column its axis, or -1, if the table has columns x and y; else nothing.
@@ -67,6 +68,7 @@ void read_table(Start& start, const std::string& path, const std::string& scratc
     densify(*source, block);
     if (!axes.empty()) move_columns(dense, axes, block);
     add_positions(start, widen(source->type, block.values));
+    start.ids += block.ids;
   }
 }
 
@@ -77,6 +79,23 @@ std::optional<Record> host_start(const File* journal) {
     if (record->name == given::start) start.swap(record);
   }
   return start;
+}
+
+/// For each kept row, its place in the start; nothing if the ids are no guide, or only its order.
+std::vector<std::int32_t> places_by_id(Run& run, const Start& start, const Roster& roster) {
+  if (start.ids.empty() || !roster.has_own_ids) return {};
+  std::string own(roster.ids.size(), '\0');
+  roster.ids.read(0, own);
+  if (own == start.ids) return {};
+  std::vector<std::int32_t> places = match_names(unpack(own), unpack(start.ids));
+  const std::uint64_t lacking = std::ranges::count(places, -1);
+  if (lacking == 0) {
+    run.note(fmt::format("The positions in {} were joined by id.", start.name));
+    return places;
+  }
+  run.warn(fmt::format("{} lacks {} of the input's ids, so its positions are taken in order.",
+                       start.name, with_commas(lacking)));
+  return {};
 }
 
 }  // namespace
@@ -99,9 +118,19 @@ std::optional<Start> read_start(Run& run, const std::string& scratch) {
   return start;
 }
 
-void store_start(Store& store, const Start& start, const Roster& roster) {
+void store_start(Run& run, Store& store, const Start& start, const Roster& roster) {
   const std::size_t d = start.dimensions;
   const std::uint64_t rows = start.positions.size() / sizeof(double) / d;
+  if (const auto places = places_by_id(run, start, roster); !places.empty()) {
+    std::vector<double> given(rows * d);
+    start.positions.read_values(0, std::span(given));
+    SectionWriter writer(store);
+    for (const std::int32_t place : places) {
+      writer.append(std::span<const double>(given).subspan(place * d, d));
+    }
+    writer.finish(section::given_start, d);
+    return;
+  }
   if (rows != roster.kept && rows != roster.offered) {
     refuse("--init: {} has {}, but the input has {}; give a position for each", start.name,
            counted(rows, "row"), counted(roster.kept, "row"));

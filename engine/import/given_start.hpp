@@ -14,8 +14,10 @@ struct Start {
   std::string name;
   std::size_t dimensions;
   Spool positions;
+  std::string ids;  // Packed; empty if its rows have none.
 };
 std::optional<Start> read_start(Run& run, const std::string& scratch);
-void store_start(Store& store, const Start& start, const Roster& roster);
+/// Joins by id if the start has every row's, and else by order.
+void store_start(Run& run, Store& store, const Start& start, const Roster& roster);
 
 }  // namespace bigmap

@@ -12,7 +12,9 @@ namespace {
 class GraphWriter : public ValueWriter {
  public:
   GraphWriter(Run& run, Store& store, const Head& head, const std::string& scratch)
-      : run_(run), store_(store), head_(head), scratch_(scratch), both_ways_(scratch) {}
+      : run_(run), store_(store), head_(head), scratch_(scratch), both_ways_(scratch) {
+    if (head.promised_rows > 0) require_square(head.promised_rows);
+  }
 
   void add(Block& block) override {
     const std::vector<double> lengths = widen(head_.type, block.values);
@@ -20,6 +22,7 @@ class GraphWriter : public ValueWriter {
       const double length = head_.is_pattern ? 1 : lengths[k];
       const std::size_t row = rows_ + r;
       const bool is_absent = !(length < HUGE_VAL) || (length == 0 && !head_.lists_edges);
+      loops_ += row == c && !is_absent;
       if (row == c || is_absent) return;
       if (length < 0) {
         refuse("{}, {}: the length {} is negative; weights are lengths, and must be at least 0",
@@ -33,10 +36,7 @@ class GraphWriter : public ValueWriter {
   }
 
   std::uint64_t finish() override {
-    if (rows_ != head_.columns) {
-      refuse("{} has {} and {} of numbers; give a graph as a square matrix, or as a list of edges",
-             head_.name, counted(rows_, "row"), counted(head_.columns, "column"));
-    }
+    require_square(rows_);
     both_ways_.columns = rows_;
     both_ways_.finish(rows_);
     const auto writer = write_rows(store_, both_ways_, scratch_);
@@ -50,11 +50,19 @@ class GraphWriter : public ValueWriter {
                           is_weighted_ ? "Weights are lengths: a larger weight puts two nodes "
                                          "further apart."
                                        : "They have no weights, so all lengths are 1."));
+    if (loops_ > 0)
+      run_.note(fmt::format("Left out {} from a node to itself.", counted(loops_, "edge")));
     if (differs_) run_.note("Where two nodes are joined by several lengths, the shortest is used.");
     return writer->finish();
   }
 
  private:
+  void require_square(std::uint64_t rows) const {
+    if (rows == head_.columns) return;
+    refuse("{} has {} and {} of numbers; give a graph as a square matrix, or as a list of edges",
+           head_.name, counted(rows, "row"), counted(head_.columns, "column"));
+  }
+
   void keep_shortest(Block& block) {
     const std::vector<double> all = widen(Type::f64, block.values);
     std::vector<std::int32_t> nodes;
@@ -89,6 +97,7 @@ class GraphWriter : public ValueWriter {
   Entries both_ways_;
   std::uint64_t rows_ = 0;
   std::uint64_t ends_ = 0;
+  std::uint64_t loops_ = 0;
   bool is_weighted_ = false;
   bool differs_ = false;
 };

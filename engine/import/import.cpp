@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "formats/streams/encoding.hpp"
 #include "formats/streams/opened_paths.hpp"
@@ -39,6 +40,7 @@ std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& 
     return source;
   }
   const std::vector<std::string> lost = annotation_names(*source);
+  check_shape(source->name + ", transposed,", source->columns, source->promised_rows);
   source = transposed(std::move(source), scratch);
   source->format += ", transposed";
   if (!lost.empty()) {
@@ -48,7 +50,8 @@ std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& 
   return source;
 }
 
-std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading reading) {
+std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading reading,
+                                    std::vector<Roster::Input>& files) {
   const Job& job = run.job();
   if (reading.kind != "rows" && job.inputs.size() > 1) {
     refuse("--input-kind {} takes one input, not {}; give one file", reading.kind,
@@ -62,16 +65,22 @@ std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading read
     reading.uses = [&](const std::vector<std::string>& names) { return uses_of(wishes, names); };
   }
   std::vector<std::unique_ptr<Source>> sources;
-  for (const std::string& path : job.inputs) sources.push_back(open_source(path, reading));
+  for (const std::string& path : job.inputs) {
+    std::ranges::move(open_samples(path, reading), std::back_inserter(sources));
+  }
   if (sources.empty()) sources.push_back(read_host_rows(*run.given));
   for (auto& source : sources) {
     source = oriented(std::move(source), job.options, reading.scratch);
-    if (reading.kind == "graph" && !source->is_sparse && source->columns / 2 == 1) {
-      source = from_edge_rows(*source, reading.scratch);
-    }
+    if (reading.kind == "graph") source = as_graph(std::move(source), reading);
     name_columns(*source);
   }
-  return joined(std::move(sources), run.options().flag(option::compensate));
+  files.resize(sources.size(), {sources[0]->name});
+  auto source = joined(std::move(sources), wishes);
+  for (std::size_t f = 0; files.size() > 1 && f < files.size(); ++f) {
+    files[f].name = source->annotations.back().levels[f];
+  }
+  reading.check_rows(files.size() > 1 ? "the input" : source->name, source->promised_rows);
+  return source;
 }
 
 /// Makes a column into the last annotation of `head`, and says where each column now is.
@@ -88,13 +97,34 @@ std::vector<std::int32_t> lift_column(Head& head, std::size_t column) {
   erase(head.aliases);
   erase(head.feature_types);
   erase(head.unmapped);
-  erase(head.amplifiers);
-  for (std::int32_t& c : head.spillover_columns) c = places[c];
-  if (std::ranges::count(head.spillover_columns, -1) > 0) {
-    refuse("--labels: {} is a channel in the spillover matrix; name another",
-           in_quotes(head.annotations.back().name));
+  for (Calibration& file : head.calibrations) {
+    file.move_columns(places, head.columns);
+    if (std::ranges::count(file.spillover_columns, -1) > 0) {
+      refuse("--labels: {} is a channel in the spillover matrix; name another",
+             in_quotes(head.annotations.back().name));
+    }
   }
   return places;
+}
+
+/// Refuses a square whose columns are named as its rows, but in another order.
+void check_same_order(const Head& head, const Spool& packed_ids) {
+  std::string packed(packed_ids.size(), '\0');
+  packed_ids.read(0, packed);
+  const std::vector<std::string> ids = unpack(packed);
+  if (ids == head.names || std::ranges::count(match_names(head.names, ids), -1) > 0) return;
+  const auto [row, column] = std::ranges::mismatch(ids, head.names);
+  if (row == ids.end() || column == head.names.end()) return;
+  refuse("{} has the column {} where it has the row {}; put its columns in the order of its rows",
+         head.name, in_quotes(*column), in_quotes(*row));
+}
+
+/// Release 1.0.0 left gains as they were, and rows that are placed on its maps must follow suit.
+void follow_gains(Run& reference, Head& head) {
+  if (!reference.has(section::column_amplifiers) || reference.has(section::column_gains)) return;
+  for (Calibration& file : head.calibrations) {
+    for (Amplifier& amplifier : file.amplifiers) amplifier.gain = 1;
+  }
 }
 
 class Importer {
@@ -104,11 +134,14 @@ class Importer {
         store_(store),
         reading_(reading),
         start_(read_start(run, reading.scratch)),
-        source_(open_inputs(run, wishes, reading)),
+        roster_{.ids = Spool(reading.scratch)},
+        source_(open_inputs(run, wishes, reading, roster_.files)),
         head_(*source_),
         labels_(find_labels(wishes, head_)),
-        mapped_(choose_columns(wishes, head_)),
-        roster_{.ids = Spool(reading.scratch), .has_own_ids = head_.has_ids} {
+        mapped_(choose_columns(wishes, head_)) {
+    roster_.has_own_ids = head_.has_ids;
+    roster_.holds_cells = head_.is_expression;
+    if (run.reference != nullptr) follow_gains(*run.reference, head_);
     if (labels_.column) {
       places_ = lift_column(head_, *labels_.column);
       for (std::int32_t& c : mapped_) c = places_[c];
@@ -122,7 +155,7 @@ class Importer {
     for (const AnnotationHead& annotation : head_.annotations) {
       annotations_.emplace_back(annotation, reading.scratch);
     }
-    if (run.job().inputs.size() > 1) head_.name = counted(run.job().inputs.size(), "file");
+    if (roster_.files.size() > 1) head_.name = counted(roster_.files.size(), "file");
   }
 
   void import() {
@@ -135,12 +168,15 @@ class Importer {
     for (Block block; source_->read(block); run_.show(source_->fraction())) {
       check_mapped(head_, mapped_);
       const std::size_t offered = block.rows;
-      check_shape(head_.name, roster_.offered + offered, head_.columns);
+      reading_.check_rows(head_.name, roster_.offered + offered);
       shape(block);
       if (roster_.offered == 0) warn_of_raw_counts(run_, *source_, block);
       if (is_table) missing.treat(source_->name, block, roster_);
       roster_.offered += offered;
       roster_.kept += block.rows;
+      for (auto& later : std::span(roster_.files).subspan(block.file + 1)) {
+        later.first_row = roster_.kept;
+      }
       if (missing.is_doomed()) continue;
       values->add(block);
       roster_.ids.append(block.ids);
@@ -177,6 +213,7 @@ class Importer {
   /// The rows and columns of distances and of a graph are the same things.
   void name_square(std::uint64_t rows) {
     roster_.kept = roster_.offered = head_.columns = rows;
+    if (head_.has_ids && are_real_names(head_.names)) check_same_order(head_, roster_.ids);
     if (!head_.has_ids && head_.names.size() == rows && are_real_names(head_.names)) {
       roster_.ids = Spool(reading_.scratch);
       roster_.ids.append(pack(head_.names));
@@ -190,6 +227,13 @@ class Importer {
   void store_the_rest() {
     Catalogue& catalogue = store_.catalogue();
     store_columns(store_, head_, mapped_);
+    for (std::size_t f = 0; f < head_.calibrations.size(); ++f) {
+      head_.calibrations[f].first_row = source_->calibrations[f].first_row;
+    }
+    std::vector<bool> is_kept = roster_.dropped;
+    is_kept.flip();
+    keep_rows(head_.calibrations, is_kept);
+    store_calibrations(store_, head_.calibrations, head_.columns);
     catalogue.set(fact::rows, roster_.kept);
     catalogue.set(fact::input_marks, opened_marks(run_.job().map_name));
     if (roster_.has_own_ids || roster_.kept < roster_.offered) {
@@ -210,19 +254,19 @@ class Importer {
     }
     if (!names.empty()) store_.put_text(section::annotation_names, names);
     if (labels_.annotation) catalogue.set(fact::labels, names[*labels_.annotation]);
-    if (start_) store_start(store_, *start_, roster_);
+    if (start_) store_start(run_, store_, *start_, roster_);
   }
 
   Run& run_;
   Store& store_;
   const Reading& reading_;
   std::optional<Start> start_;
+  Roster roster_;
   std::unique_ptr<Source> source_;
   Head head_;  // The source's, once a column of labels has left it.
   LabelsPlace labels_;
   std::vector<std::int32_t> mapped_;
   std::vector<std::int32_t> places_;
-  Roster roster_;
   std::optional<LabelFile> label_file_;
   std::vector<AnnotationWriter> annotations_;
 };
@@ -239,9 +283,19 @@ void import_table(Run& run) {
     wishes.reference = {run.reference->open_text(section::column_names),
                         {mapped.all().begin(), mapped.all().end()}};
   }
-  const Reading reading{.scratch = options.text(option::scratch),
-                        .kind = options.text(option::input_kind),
-                        .transpose = options.flag(option::transpose) || options.flag(option::flip)};
+  Reading reading{.scratch = options.text(option::scratch),
+                  .kind = options.text(option::input_kind),
+                  .transpose = options.flag(option::transpose) || options.flag(option::flip),
+                  .header = options.choice(option::header),
+                  .decimal = options.choice(option::decimal),
+                  .fcs_offsets = options.choice(option::fcs_offsets),
+                  .fcs_log = options.choice(option::fcs_log),
+                  .ids = options.text(option::ids),
+                  .annotations = options.text(option::annotations)};
+  reading.refines = run.reference == nullptr && reading.kind == "rows" &&
+                    options.choice(option::method) == Method::automatic &&
+                    options.choice(option::missing) != Missing::drop;
+  if (reading.kind == "graph") reading.edge_columns = std::exchange(wishes.columns, "");
   run.lead([&](Store& store) { Importer(run, store, wishes, reading).import(); });
 }
 

@@ -32,7 +32,7 @@ void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& ma
   if (head.is_expression) return;  // There are genes with such names.
   const auto is_suspect = [](const std::string& name) {
     return is_one_of(name, label_words) || is_one_of(name, index_words) ||
-           is_one_of(name, "time timestamp batch");
+           is_one_of(name, "time timestamp batch") || is_id_heading(name);
   };
   chosen.clear();
   for (const std::int32_t c : mapped) {
@@ -106,13 +106,6 @@ void store_columns(Store& store, const Head& head, const std::vector<std::int32_
   if (!head.aliases.empty()) store.put_text(section::column_aliases, head.aliases);
   if (head.feature_types.size() == head.columns) {
     store.put_text(section::feature_types, head.feature_types);
-  }
-  if (!head.amplifiers.empty()) {
-    store.put(section::column_amplifiers, {head.amplifiers[0].data(), head.columns, 3});
-  }
-  if (!head.spillover.empty()) {
-    store.put(section::spillover, head.spillover, head.spillover_columns.size());
-    store.put(section::spillover_columns, head.spillover_columns);
   }
 }
 

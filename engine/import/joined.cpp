@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <unordered_set>
+#include <utility>
 
 #include "formats/streams/encoding.hpp"
 #include "import/block_edits.hpp"
+#include "import/joined_columns.hpp"
 #include "import/match_names.hpp"
 #include "import/sources.hpp"
 #include "text/strings.hpp"
@@ -11,75 +13,37 @@
 namespace bigmap {
 namespace {
 
-/// For each column of `other`, its place among those of `first`.
-std::vector<std::int32_t> match_columns(const Head& first, const Head& other) {
-  if (!are_real_names(first.names) || !are_real_names(other.names)) {
-    if (first.columns != other.columns) {
-      refuse(
-          "the inputs' columns differ: {} has {} and {} has {}; give files with the same columns",
-          first.name, first.columns, other.name, other.columns);
-    }
-    std::vector<std::int32_t> places(first.columns);
-    std::iota(places.begin(), places.end(), 0);
-    return places;
-  }
-  std::vector<std::int32_t> places = match_names(other.names, first.names);
-  const std::vector<std::string> extra = unmatched(other.names, places);
-  const std::vector<std::string> lacking =
-      unmatched(first.names, match_names(first.names, other.names));
-  if (extra.empty() && lacking.empty()) return places;
-  std::string difference;
-  if (!lacking.empty()) difference = fmt::format("only {} has {}; ", first.name, abridged(lacking));
-  if (!extra.empty()) difference += fmt::format("only {} has {}; ", other.name, abridged(extra));
-  refuse("the inputs' columns differ: {}give files with the same columns", difference);
-}
-
-/// Whether `other`, with its columns moved to `places`, has the same amplifiers as `first`.
-bool same_amplifiers(const Head& first, const Head& other, std::span<const std::int32_t> places) {
-  const auto amplifier = [](const Head& head, std::size_t c) {
-    const bool is_linear = head.amplifiers.empty() || head.amplifiers[c][0] == 0;
-    return is_linear ? std::array<double, 3>{} : head.amplifiers[c];
-  };
-  for (std::size_t c = 0; c < places.size(); ++c) {
-    if (amplifier(other, c) != amplifier(first, places[c])) return false;
-  }
-  return true;
-}
-
-bool same_spillover(const Head& first, const Head& other, std::span<const std::int32_t> places) {
-  return first.spillover == other.spillover &&
-         std::ranges::equal(first.spillover_columns, other.spillover_columns, {}, {},
-                            [&](std::int32_t c) { return places[c]; });
-}
-
 class Joined : public Source {
  public:
-  Joined(std::vector<std::unique_ptr<Source>> sources, bool compensates) {
+  Joined(std::vector<std::unique_ptr<Source>> sources, const Wishes& wishes) {
     const auto named = std::ranges::find_if(
         sources, [](const auto& source) { return are_real_names(source->names); });
-    const Head& first = named == sources.end() ? *sources[0] : **named;
-    Head::operator=(first);
+    Head::operator=(named == sources.end() ? *sources[0] : **named);
     notes.clear();
     warnings.clear();
+    calibrations.clear();
+    promised_rows = 0;
+    JoinedColumns pairing(*this);
     for (auto& source : sources) {
-      Part& part = parts_.emplace_back(Part{nullptr, match_columns(first, *source)});
-      if (!same_amplifiers(first, *source, part.places)) {
-        refuse("{} and {} were amplified differently; map files that have the same settings",
-               first.name, source->name);
-      }
-      if (compensates && !same_spillover(first, *source, part.places)) {
-        refuse("{} and {} have different spillover matrices; compensate each file first",
-               first.name, source->name);
-      }
       type = common_type(type, source->type);
       is_sparse &= source->is_sparse;
       has_ids |= source->has_ids;
+      promised_rows += source->promised_rows;
       if (format.find(source->format) == format.npos) format += " and " + source->format;
-      part.source = std::move(source);
+      std::vector<std::int32_t> places = pairing.add(*source);
+      parts_.push_back({std::move(source), std::move(places)});
     }
-    for (Part& part : parts_) match_annotations(part);
+    for (Part& part : parts_) {
+      if (!is_sparse && part.places.size() < columns) type = common_type(type, Type::f32);
+      if (part.source->calibrations.empty()) part.source->calibrations.emplace_back();
+      for (const Calibration& own : part.source->calibrations) {
+        calibrations.emplace_back(own).move_columns(part.places, columns);
+      }
+      match_annotations(part);
+    }
     for (const Part& part : parts_) warn_of_absent(part);
     annotations.push_back({"source", false, source_names()});
+    pairing.check(wishes);
   }
   double fraction() const override {
     const double within = part_ < parts_.size() ? parts_[part_].source->fraction() : 0;
@@ -131,22 +95,59 @@ class Joined : public Source {
       notes.insert(notes.end(), done.notes.begin(), done.notes.end());
       warnings.insert(warnings.end(), done.warnings.begin(), done.warnings.end());
       if (row_ == first_row_) warnings.push_back(done.name + " has no rows.");
+      for (std::size_t i = 0; i < done.calibrations.size(); ++i) {
+        calibrations[calibrated_++].first_row += first_row_;
+      }
       first_row_ = row_;
       parts_[part_].source.reset();
     }
-    if (part_ == parts_.size()) return;
+    if (part_ == parts_.size()) return warn_of_shared_barcodes();
     const Part& part = parts_[part_];
     const Head& own = *part.source;
     name = own.name;
     sort_entries(own, block);
-    if (!std::ranges::is_sorted(part.places)) move_columns(own, part.places, block);
     if (!is_sparse) densify(own, block);
     convert(own.type, type, block);
+    if (own.columns < columns || !std::ranges::is_sorted(part.places)) spread(part.places, block);
+    block.file = part_;
+    if (is_expression) find_shared_barcodes(block.ids);
     for (std::size_t r = 0; has_ids && !own.has_ids && r < block.rows; ++r) {
       append_text(block.ids, std::to_string(row_ + r));
     }
     row_ += block.rows;
     block.annotations = widen_annotations(part, block);
+  }
+
+  /// Moves a file's columns to their places. In a dense block, the others are missing values.
+  void spread(std::span<const std::int32_t> places, Block& block) const {
+    for (std::int32_t& index : block.indices) index = places[index];
+    if (is_sparse) return;
+    const std::size_t width = size_of(type);
+    std::string wide;
+    append_as(type, std::vector<double>(block.rows * columns, places.size() < columns ? NAN : 0),
+              wide);
+    for (std::size_t r = 0, k = 0; r < block.rows; ++r) {
+      for (const std::int32_t place : places) {
+        block.values.copy(&wide[(r * columns + place) * width], width, k++ * width);
+      }
+    }
+    block.values = std::move(wide);
+  }
+
+  void find_shared_barcodes(std::string_view ids) {
+    while (!ids.empty()) {
+      const std::string_view id = take_text(ids);
+      if (barcodes_.insert(std::hash<std::string_view>()(id)).second) continue;
+      if (shared_++ == 0) first_shared_ = id;
+    }
+  }
+
+  void warn_of_shared_barcodes() {
+    if (shared_ == 0) return;
+    warnings.push_back(fmt::format(
+        "The inputs repeat {}, such as {}. Each is a row of its own; the annotation source tells "
+        "them apart.",
+        counted(std::exchange(shared_, 0), "barcode"), in_quotes(first_shared_)));
   }
 
   std::vector<AnnotationValues> widen_annotations(const Part& part, Block& block) const {
@@ -167,15 +168,19 @@ class Joined : public Source {
 
   std::vector<Part> parts_;
   std::size_t part_ = 0;
+  std::size_t calibrated_ = 0;  // So many of the calibrations have their first row.
   std::uint64_t row_ = 0;
-  std::uint64_t first_row_ = 0;  // Of the current part.
+  std::uint64_t first_row_ = 0;               // Of the current part.
+  std::unordered_set<std::size_t> barcodes_;  // As hashes.
+  std::uint64_t shared_ = 0;
+  std::string first_shared_;
 };
 
 }  // namespace
 
-std::unique_ptr<Source> joined(std::vector<std::unique_ptr<Source>> sources, bool compensates) {
+std::unique_ptr<Source> joined(std::vector<std::unique_ptr<Source>> sources, const Wishes& wishes) {
   if (sources.size() == 1) return std::move(sources[0]);
-  return std::make_unique<Joined>(std::move(sources), compensates);
+  return std::make_unique<Joined>(std::move(sources), wishes);
 }
 
 }  // namespace bigmap

@@ -1,7 +1,12 @@
 #include "import/labels.hpp"
 
-#include <unordered_map>
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+#include <unordered_set>
+#include <utility>
 
+#include "formats/delimited/ragged_text.hpp"
 #include "formats/formats.hpp"
 #include "formats/streams/encoding.hpp"
 #include "import/block_edits.hpp"
@@ -10,7 +15,20 @@
 namespace bigmap {
 namespace {
 
-constexpr std::string_view blank = "\n";
+/// Whether nearly all ids differ, as the first words of labels do not.
+bool mostly_differ(std::span<const LabelEntry> entries) {
+  std::unordered_set<std::string_view> ids;
+  entries = entries.first(std::min<std::size_t>(entries.size(), 1000));
+  for (const LabelEntry& entry : entries) ids.insert(entry.id);
+  return 10 * ids.size() >= 9 * entries.size();
+}
+
+bool are_row_numbers(std::span<const LabelEntry> entries) {
+  if (entries[0].id != "0" && entries[0].id != "1") entries = entries.subspan(1);  // A header.
+  std::size_t number = !entries.empty() && entries[0].id == "1";
+  return std::ranges::all_of(
+      entries, [&](const LabelEntry& entry) { return entry.id == std::to_string(number++); });
+}
 
 }  // namespace
 
@@ -27,88 +45,125 @@ LabelFile::LabelFile(const std::string& path, const std::string& scratch) : scra
   if (head_.name.empty()) head_.name = "label";
 
   std::uint64_t line = 0;
-  for (Block block; source->read(block); count_ += block.rows) {
+  for (Block block; source->read(block);) {
     sort_entries(*source, block);
-    std::string text =
-        as_text(is_numbers ? column_of(*source, block, 0) : block.annotations[0].numbers);
-    if (text.empty()) text = std::move(block.annotations[0].text);
+    labels_ += as_text(is_numbers ? column_of(*source, block, 0) : block.annotations[0].numbers);
+    if (!is_numbers) labels_ += block.annotations[0].text;
     ids_ += block.ids;
-    std::string_view rest = text;
+    if (source->format == label_list::format) {
+      lines_ += block.annotations[label_list::whole_line].text;
+      samples_ += block.annotations[label_list::sample].text;
+    }
     for (std::size_t r = 0; r < block.rows; ++r) {
-      if (!block.lines.empty() && !source->has_ids) {
-        for (; line > 0 && ++line < block.lines[r]; ++blanks_) append_text(labels_, blank);
-        line = block.lines[r];
-      }
-      append_text(labels_, take_text(rest));
+      const std::uint64_t before = std::exchange(line, block.lines.empty() ? 0 : block.lines[r]);
+      blanks_.push_back(before == 0 ? 0 : line - before - 1);
     }
   }
+  warnings_ = source->warnings;
+}
+
+std::vector<LabelEntry> LabelFile::entries(const std::string& labels) const {
+  std::vector<LabelEntry> all;
+  for (std::string_view ids = ids_, rest = labels, samples = samples_; !rest.empty();) {
+    all.push_back({take_text(ids), take_text(rest), take_text(samples)});
+  }
+  return all;
 }
 
 AnnotationWriter LabelFile::join(Run& run, const Roster& roster) const {
   AnnotationWriter writer(head_, scratch_);
-  if (!roster.has_own_ids || ids_.empty() || !join_by_id(run, roster, writer)) {
-    join_by_order(run, roster, writer);
+  for (const std::string& warning : warnings_) run.warn(warning);
+  std::vector<LabelEntry> all = entries(labels_);
+  if (ids_.empty()) {
+    join_by_order(run, all, roster, writer);
+    return writer;
+  }
+  // Where a space is all that follows them, the ids may as well be the labels' first words.
+  const bool may_be_words = lines_.find_first_not_of('\0') != lines_.npos;
+  const bool are_ids =
+      mostly_differ(all) &&
+      (!may_be_words || all.back().id.find_first_of("0123456789") != std::string_view::npos);
+  if (roster.has_own_ids) {
+    const IdMatches matches = match_ids(all, roster);
+    // Visium's samples all have the same barcodes.
+    const bool cover = 2 * matches.distinct * roster.files.size() > roster.kept ||
+                       (!may_be_words && 2 * matches.known > roster.kept);
+    if (matches.known > 0 && (mostly_differ(all) || cover)) {
+      join_by_id(run, all, matches, writer);
+      return writer;
+    }
+    if (are_ids && !are_row_numbers(all)) {
+      std::string own(std::min<std::uint64_t>(roster.ids.size(), 200), '\0');
+      roster.ids.read(0, own);
+      refuse(
+          "{} has ids such as {}, but none of the input's, such as {}; make the ids agree, or "
+          "remove them from the labels",
+          file_, in_quotes(all.back().id), in_quotes(own.c_str()));
+    }
+  }
+  join_by_order(run, may_be_words && !are_ids ? entries(lines_) : all, roster, writer);
+  if (!may_be_words && !are_ids) {
+    run.warn(fmt::format("The first column of {} holds no ids, and was not used.", file_));
   }
   return writer;
 }
 
-bool LabelFile::join_by_id(Run& run, const Roster& roster, AnnotationWriter& writer) const {
-  std::unordered_map<std::string_view, std::string_view> labels;
-  bool are_row_numbers = true;
-  for (std::string_view ids = ids_, rest = labels_; !ids.empty();) {
-    const std::string_view id = take_text(ids);
-    are_row_numbers =
-        are_row_numbers && id == std::to_string(labels.size() + ids_.starts_with('1'));
-    if (!labels.emplace(id, take_text(rest)).second) {
-      run.warn(fmt::format("{} repeats the id {}, so its ids are not used.", file_, in_quotes(id)));
-      return false;
-    }
-  }
-  std::string own(roster.ids.size(), '\0');
-  roster.ids.read(0, own);
-  std::uint64_t found = 0;
-  for (std::string_view ids = own; !ids.empty();) found += labels.contains(take_text(ids));
-  if (found == 0 && are_row_numbers) return false;
-  if (found == 0) {
+void LabelFile::join_by_id(Run& run, std::span<const LabelEntry> entries, const IdMatches& matches,
+                           AnnotationWriter& writer) const {
+  const std::uint64_t rows = matches.entries.size();
+  const std::uint64_t unlabelled = std::ranges::count(matches.entries, -1);
+  if (unlabelled == rows) {
     refuse(
-        "{} has ids such as {}, but none of the input's, such as {}; make the ids agree, or remove "
-        "them from the labels",
-        file_, in_quotes(ids_.c_str() + ids_.rfind('\0', ids_.size() - 2) + 1),
-        in_quotes(own.c_str()));
+        "{} has several labels for each id, such as {}; add a column \"sample\" that names each "
+        "line's input",
+        file_, in_quotes(matches.shared));
   }
-  for (std::string_view ids = own; !ids.empty();) {
-    const auto label = labels.find(take_text(ids));
-    writer.add(label == labels.end() ? "" : label->second);
-  }
+  for (const std::int64_t entry : matches.entries)
+    writer.add(entry < 0 ? "" : entries[entry].label);
   run.note(fmt::format("Labels from {} were joined by id.", file_));
-  if (found < roster.kept) {
-    run.warn(fmt::format("{} has no label for {} of the {}, which stay unlabelled.", file_,
-                         with_commas(roster.kept - found), counted(roster.kept, "row")));
+  if (!matches.respelt.empty()) {
+    run.warn(fmt::format("{} spells the ids otherwise; took {}.", file_, matches.respelt));
   }
-  return true;
+  if (!matches.shared.empty()) {
+    run.warn(fmt::format(
+        "The id {} is repeated, in {} or between the inputs. {}", in_quotes(matches.shared), file_,
+        matches.undecided == 0
+            ? "Such lines were matched to rows by their sample, or by their place in the file."
+            : fmt::format("Nothing tells which label is meant for {}; add a column \"sample\" that "
+                          "names each line's input.",
+                          counted(matches.undecided, "row"))));
+  }
+  if (unlabelled > 0) {
+    run.warn(fmt::format("{} has no label for {} of the {}, which stay unlabelled.", file_,
+                         with_commas(unlabelled), counted(rows, "row")));
+  }
 }
 
-void LabelFile::join_by_order(Run& run, const Roster& roster, AnnotationWriter& writer) const {
+void LabelFile::join_by_order(Run& run, std::span<const LabelEntry> entries, const Roster& roster,
+                              AnnotationWriter& writer) const {
   // A first line that is one too many, and is like no other, is a header.
-  std::string_view rest = labels_;
-  const std::string_view first = take_text(rest);
-  bool has_header =
-      may_have_header_ && count_ != roster.offered && count_ + blanks_ != roster.offered;
-  for (std::string_view others = rest; has_header && !others.empty();) {
-    has_header = take_text(others) != first;
-  }
-  const std::uint64_t count = count_ - has_header;
-  const bool keeps_blanks = count + blanks_ == roster.offered;
+  const std::uint64_t blanks = std::accumulate(blanks_.begin(), blanks_.end(), std::uint64_t{0});
+  const bool has_header = may_have_header_ && !entries.empty() &&
+                          entries.size() != roster.offered &&
+                          entries.size() + blanks != roster.offered &&
+                          std::ranges::count(entries, entries[0].label, &LabelEntry::label) == 1;
+  const std::uint64_t count = entries.size() - has_header;
+  const bool keeps_blanks = count + blanks == roster.offered;
   if (count != roster.offered && !keeps_blanks) {
     refuse("{} has {}, but the input has {}; give one label for each row", file_,
-           counted(count_, "label"), counted(roster.offered, "row"));
+           counted(entries.size(), "label"), counted(roster.offered, "row"));
   }
-  if (!has_header) rest = labels_;
-  if (has_header && std::isalpha(static_cast<unsigned char>(first.data()[0]))) writer.name = first;
-  for (std::uint64_t row = 0; !rest.empty();) {
-    const std::string_view label = take_text(rest);
-    if (label == blank && !keeps_blanks) continue;
-    if (!roster.was_dropped(row++)) writer.add(label == blank ? "" : label);
+  if (has_header && !entries[0].label.empty() &&
+      std::isalpha(static_cast<unsigned char>(entries[0].label[0]))) {
+    writer.name = entries[0].label;
+  }
+  std::uint64_t row = 0;
+  const auto add = [&](std::string_view label) {
+    if (!roster.was_dropped(row++)) writer.add(label);
+  };
+  for (std::size_t e = has_header; e < entries.size(); ++e) {
+    for (std::uint64_t blank = 0; keeps_blanks && blank < blanks_[e]; ++blank) add("");
+    add(entries[e].label);
   }
   run.note(fmt::format("Labels from {} were joined by order{}.", file_,
                        has_header ? ", taking its first line for a header" : ""));

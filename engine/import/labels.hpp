@@ -1,10 +1,12 @@
 // Joins a file of labels to the rows.
 #pragma once
 
+#include <span>
 #include <string>
+#include <vector>
 
 #include "import/annotations.hpp"
-#include "import/kept_rows.hpp"
+#include "import/label_ids.hpp"
 #include "run/run.hpp"
 
 namespace bigmap {
@@ -17,16 +19,22 @@ class LabelFile {
   AnnotationWriter join(Run& run, const Roster& roster) const;
 
  private:
-  bool join_by_id(Run& run, const Roster& roster, AnnotationWriter& writer) const;
-  void join_by_order(Run& run, const Roster& roster, AnnotationWriter& writer) const;
+  std::vector<LabelEntry> entries(const std::string& labels) const;
+  void join_by_id(Run& run, std::span<const LabelEntry> entries, const IdMatches& matches,
+                  AnnotationWriter& writer) const;
+  void join_by_order(Run& run, std::span<const LabelEntry> entries, const Roster& roster,
+                     AnnotationWriter& writer) const;
 
   std::string scratch_;
   std::string file_;
   AnnotationHead head_;
-  std::string ids_;     // Packed, as are the labels.
-  std::string labels_;  // Between those of a file's lines, blank lines have `blank`.
-  std::uint64_t count_ = 0;
-  std::uint64_t blanks_ = 0;
+  // Packed lists with an item for each label; all but the first may be empty.
+  std::string labels_;
+  std::string ids_;
+  std::string lines_;
+  std::string samples_;
+  std::vector<std::uint32_t> blanks_;  // The blank lines before each.
+  std::vector<std::string> warnings_;
   bool may_have_header_ = false;
 };
 

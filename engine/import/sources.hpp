@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "formats/sources/source.hpp"
+#include "formats/formats.hpp"
+#include "import/column_selection.hpp"
 #include "system/file.hpp"
 
 namespace bigmap {
@@ -13,11 +14,11 @@ namespace bigmap {
 /// The rows that a host appended to its journal.
 std::unique_ptr<Source> read_host_rows(const File& journal);
 
-/// The rows of several sources, with columns matched by name and a `source` annotation. While it is
-/// read, its name is that of the current source. `compensates` says that spillover matters.
-std::unique_ptr<Source> joined(std::vector<std::unique_ptr<Source>> sources, bool compensates);
+/// The rows of several sources, with columns matched by name and a last annotation, `source`, whose
+/// levels name them. While it is read, its name is that of the current source.
+std::unique_ptr<Source> joined(std::vector<std::unique_ptr<Source>> sources, const Wishes& wishes);
 
-/// Rows of two node numbers, and perhaps a length, as a sparse matrix.
-std::unique_ptr<Source> from_edge_rows(Source& rows, const std::string& scratch);
+/// A table whose rows are edges as a sparse matrix; any other as it is.
+std::unique_ptr<Source> as_graph(std::unique_ptr<Source> rows, const Reading& reading);
 
 }  // namespace bigmap

@@ -114,3 +114,5 @@ OPTION(fcs_offsets, "fcs-offsets", choice<FcsOffsets>("header|keywords"), input,
   "What to believe where an FCS file gives two places for its events")
 OPTION(dry_run, "dry-run", flag(), output, exporting,
   "Only check that the output can be written, and may be")
+OPTION(fcs_log, "fcs-log", choice<FcsLog>("yes|no"), input, run | transform,
+  "Whether an FCS file's floats are log-amplified where its keywords say so")

@@ -64,7 +64,7 @@ std::span<const Stage> all_stages() {
     {.name = "import", .function = STAGE(import_table), .plans = any_method | transform,
      .writes = table + Keys{given_start, fact::input_marks},
      .options = inputting + Settings{option::compensate, option::init, option::dimensions},
-     .consults = {option::log_normalize, option::arcsinh}},
+     .consults = {option::log_normalize, option::arcsinh, option::method}},
 
     {.name = "settle", .function = STAGE(settle_mapping), .plans = any_method,
      .reads = {fact::rows, fact::columns, given_start},

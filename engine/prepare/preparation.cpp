@@ -114,7 +114,7 @@ Steps first_steps(Run& map, Run& fitted) {
   Steps steps(map);
   steps.linearise(map);
   steps.means = stored(map, section::preparation_means);
-  if (fitted.options().flag(option::compensate)) steps.compensate(map);
+  if (fitted.options().flag(option::compensate)) steps.compensate();
   steps.cofactors = stored(fitted, section::preparation_cofactors);
   return steps;
 }

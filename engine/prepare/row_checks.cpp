@@ -137,7 +137,16 @@ void describe(Run& run, const Steps& steps) {
     if (wanted) done.push_back(std::move(text));
   };
   const std::size_t components = options.integer(option::pca);
-  add(steps.amplified() > 0, "log-amplified channels made linear");
+  bool has_logs = false;
+  bool has_gains = false;
+  for (const Calibration& file : steps.calibrations()) {
+    for (const Amplifier& amplifier : file.amplifiers) {
+      has_logs |= amplifier.is_log();
+      has_gains |= amplifier.gain != 1;
+    }
+  }
+  add(has_logs, "log-amplified channels made linear");
+  add(has_gains, "gains undone");
   add(!steps.means.empty(), "missing values replaced by means");
   add(options.flag(option::compensate), "compensated");
   add(!steps.cofactors.empty(), fmt::format("arcsinh ({})", options.text(option::arcsinh)));
@@ -154,10 +163,9 @@ void describe(Run& run, const Steps& steps) {
 }
 
 /// A spillover matrix that is the identity says that there is nothing to undo.
-bool has_spillover(Run& run) {
-  if (!run.has(section::spillover)) return false;
-  const auto spillover = run.open(section::spillover);
-  return std::ranges::count(spillover.all(), 0.0) + spillover.rows < spillover.all().size();
+bool has_spillover(const Calibration& file) {
+  return std::ranges::count(file.spillover, 0.0) + file.spillover_columns.size() <
+         file.spillover.size();
 }
 
 template <class Test>
@@ -256,7 +264,8 @@ void check_input(Run& run) {
   Steps steps = first_steps(run, run);
   check_rows(run, steps, options);
   refuse_equal_rows(steps, options);
-  if (!options.flag(option::compensate) && has_spillover(run)) {
+  if (!options.flag(option::compensate) &&
+      std::ranges::any_of(steps.calibrations(), has_spillover)) {
     run.warn("the input's spillover matrix is not used; add --compensate to apply it");
   }
   if (options.choice(option::method) != Method::none) describe(run, steps);

@@ -92,27 +92,21 @@ Steps::Steps(Run& map)
   if (table_.is_sparse()) entries_ = map.catalogue().section(section::data_indices).rows;
 }
 
-void Steps::linearise(Run& map) {
-  const auto settings = stored(map, section::column_amplifiers);
-  for (std::size_t column = 0; 3 * column < settings.size(); ++column) {
-    const double decades = settings[3 * column];
-    const double offset = settings[3 * column + 1];
-    const double range = settings[3 * column + 2];
+void Steps::linearise(Run& map) { files_ = open_calibrations(map); }
 
-    if (decades > 0) {
-      amplifiers_.push_back({column, offset, decades / range});
-    }
-  }
-}
-
-void Steps::compensate(Run& map) {
-  if (!map.has(section::spillover)) {
+void Steps::compensate() {
+  if (std::ranges::none_of(files_, &Calibration::spills)) {
     refuse("--compensate needs the spillover matrix of an FCS file, and this input has none");
   }
-  spilling_ = stored(map, section::spillover_columns);
-  unmixing_ = inverse(map.open(section::spillover));
-  if (unmixing_.empty()) {
-    refuse("the input's spillover matrix has no inverse; leave out --compensate");
+  for (const Calibration& file : files_) {
+    const std::size_t dyes = file.spillover_columns.size();
+    const std::string whose =
+        files_.size() == 1 ? "the input" : fmt::format("input {}", unmixing_.size() + 1);
+    if (dyes == 0) refuse("{} has no spillover matrix; leave it out, or --compensate", whose);
+    unmixing_.push_back(inverse({file.spillover.data(), dyes, dyes}));
+    if (unmixing_.back().empty()) {
+      refuse("{}'s spillover matrix has no inverse; leave out --compensate", whose);
+    }
   }
 }
 
@@ -121,9 +115,7 @@ void Steps::choose(std::span<const std::int32_t> chosen) {
   columns_ = chosen.size();
 }
 
-bool Steps::reads_entries() const {
-  return table_.is_sparse() && amplifiers_.empty() && spilling_.empty() && mapped_rise_;
-}
+bool Steps::reads_entries() const { return table_.is_sparse() && files_.empty() && mapped_rise_; }
 
 void Steps::read_entries(std::size_t index, Row& row) const {
   const auto columns = table_.indices(index);
@@ -136,24 +128,30 @@ void Steps::read_entries(std::size_t index, Row& row) const {
   });
 }
 
+void Steps::unmix(std::size_t file, std::vector<double>& all, std::vector<double>& dyes) const {
+  const std::vector<std::int32_t>& spilling = files_[file].spillover_columns;
+  const std::size_t count = spilling.size();
+  dyes.assign(count, 0);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double seen = all[spilling[i]];
+    if (!std::isfinite(seen)) continue;  // Only a channel that is not mapped can be missing here.
+    for (std::size_t j = 0; j < count; ++j) dyes[j] += seen * unmixing_[file][i * count + j];
+  }
+  for (std::size_t j = 0; j < count; ++j) all[spilling[j]] = dyes[j];
+}
+
 void Steps::read_channels(std::size_t index, Row& row) const {
   std::vector<double>& all = row.spare;
   all.resize(table_.columns());
   table_.read_row(index, all);
-  for (const auto& [column, offset, decades_per_unit] : amplifiers_) {
-    all[column] = offset * std::pow(10.0, std::min(all[column] * decades_per_unit, 100.0));
+  const std::size_t file = files_.empty() ? 0 : file_of_row(files_, index);
+  for (std::size_t c = 0; !files_.empty() && c < all.size(); ++c) {
+    all[c] = files_[file].amplifiers[c].linear(all[c]);
   }
   for (std::size_t j = 0; j < means.size(); ++j) {
     if (!std::isfinite(all[mapped_[j]])) all[mapped_[j]] = means[j];
   }
-  const std::size_t dyes = spilling_.size();
-  row.values.assign(dyes, 0);
-  for (std::size_t i = 0; i < dyes; ++i) {
-    const double seen = all[spilling_[i]];
-    if (!std::isfinite(seen)) continue;  // Only a channel that is not mapped can be missing here.
-    for (std::size_t j = 0; j < dyes; ++j) row.values[j] += seen * unmixing_[i * dyes + j];
-  }
-  for (std::size_t j = 0; j < dyes; ++j) all[spilling_[j]] = row.values[j];
+  if (!unmixing_.empty()) unmix(file, all, row.values);
   if (mapped_rise_ && mapped_.size() == all.size()) return row.values.swap(all);
   row.values.resize(mapped_.size());
   for (std::size_t j = 0; j < mapped_.size(); ++j) row.values[j] = all[mapped_[j]];

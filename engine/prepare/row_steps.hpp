@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "prepare/row.hpp"
+#include "table/calibration.hpp"
 #include "table/table.hpp"
 
 namespace bigmap {
@@ -19,11 +20,11 @@ class Steps {
   /// Steps that only pick the mapped columns of `map`'s table.
   explicit Steps(Run& map);
 
-  /// Makes the table's log-amplified channels linear.
+  /// Makes the table's log-amplified channels linear, and undoes gains.
   void linearise(Run& map);
   std::vector<double> means;  // For missing values, by mapped column.
-  /// Undoes the table's spillover; refuses a table without a matrix that has an inverse.
-  void compensate(Run& map);
+  /// Undoes each file's spillover, after `linearise`; refuses one without a matrix to invert.
+  void compensate();
   std::vector<double> cofactors;  // By mapped column; 0 for no arcsinh.
   bool log_normalize = false;
   /// Keeps these of the mapped columns, which rise.
@@ -33,7 +34,7 @@ class Steps {
 
   const Table& table() const { return table_; }
   std::span<const std::int32_t> mapped() const { return mapped_; }
-  std::size_t amplified() const { return amplifiers_.size(); }
+  std::span<const Calibration> calibrations() const { return files_; }
   std::size_t columns() const { return columns_; }
 
   /// The rows after the steps, which must outlive them. Those of a sparse table are sparse if that
@@ -41,13 +42,9 @@ class Steps {
   RowSource source(bool allow_sparse) const;
 
  private:
-  struct Amplifier {
-    std::size_t column;
-    double offset, decades_per_unit;
-  };
-
   bool reads_entries() const;
   void read_entries(std::size_t index, Row& row) const;
+  void unmix(std::size_t file, std::vector<double>& all, std::vector<double>& dyes) const;
   void read_channels(std::size_t index, Row& row) const;
   void keep_chosen(Row& row) const;
   void read(std::size_t index, bool sparse, Row& row) const;
@@ -57,10 +54,9 @@ class Steps {
   std::vector<std::int32_t> mapped_;
   bool mapped_rise_;                        // Not if they follow the order of another table.
   std::vector<std::int32_t> mapped_place_;  // By imported column; -1 if not mapped.
-  std::vector<Amplifier> amplifiers_;
-  std::vector<std::int32_t> spilling_;
-  std::vector<double> unmixing_;
-  std::vector<std::int32_t> chosen_place_;  // By mapped column; -1 if not kept.
+  std::vector<Calibration> files_;
+  std::vector<std::vector<double>> unmixing_;  // By file.
+  std::vector<std::int32_t> chosen_place_;     // By mapped column; -1 if not kept.
   std::size_t columns_;
 };
 

@@ -11,6 +11,10 @@ namespace bigmap {
 /// spaces to separate fields even where few of them are numbers.
 void choose_separator(Records& records, bool spaced_words);
 
+/// Sets the records up for word vectors, if every line is a token and then as many numbers as the
+/// others. Such a token may be a quote, a comment's sign, a number, or several words.
+bool choose_tokens(Records& records);
+
 /// "comma-separated text" and so on.
 std::string describe_separator(char separator);
 

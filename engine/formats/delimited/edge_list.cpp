@@ -1,127 +1,157 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "formats/delimited/dialect.hpp"
-#include "formats/delimited/heading.hpp"
+#include "formats/delimited/edge_layout.hpp"
+#include "formats/delimited/notation.hpp"
 #include "formats/delimited/ragged_text.hpp"
 #include "formats/sources/named_edges.hpp"
 #include "formats/streams/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
 
-bool names_ends(const Line& line) {
-  constexpr std::string_view ends =
-      "source target from to src dst u v i j node1 node2 nodea nodeb id1 id2 start end head tail";
-  return line.fields.size() >= 2 && is_one_of(line.fields[0], ends) &&
-         is_one_of(line.fields[1], ends);
+/// NetworkX ends each line with a dictionary: {}, {'weight': 2.5} or {'weight': np.float64(2.5)}.
+std::string_view weight_in(std::string_view line) {
+  for (const std::string_view key : {"'weight':", "'length':", "'distance':", "\"weight\":"}) {
+    const std::size_t at = line.rfind(key);
+    if (at == line.npos) continue;
+    std::string_view value = line.substr(at + key.size());
+    value = value.substr(0, value.find_first_of(",})"));
+    return value.substr(value.find_last_of(" (") + 1);
+  }
+  return "1";
 }
 
-/// Where the parts of an edge are.
-struct EdgeLayout {
-  std::uint64_t header_line = 0;
-  std::size_t first = 0;   // The field of the first node; the second follows it.
-  std::size_t length = 2;  // The field of the length.
-  bool has_lengths = true;
+class EdgeReader {
+ public:
+  EdgeReader(Records& records, const Sample& sample, const Reading& reading)
+      : records_(records),
+        name_(records.stream().name()),
+        reading_(reading),
+        layout_(find_edge_layout(sample, reading, name_)),
+        edges_(name_, reading.scratch) {
+    std::vector<Line> lengths;
+    for (const Line& line : layout_.lines) {
+      const std::size_t c = layout_.columns.length.value_or(line.fields.size());
+      if (c < line.fields.size()) lengths.push_back({line.number, {line.fields[c]}});
+    }
+    notation_ = Notation(lengths, reading.decimal);
+  }
+
+  std::unique_ptr<Source> read() {
+    std::uint64_t comments = 0;
+    while (records_.next()) {
+      const auto& fields = records_.fields();
+      if (records_.line() < layout_.first_line) continue;
+      if (records_.is_comment() && !layout_.is_tagged_edge(fields[0], fields.size())) {
+        ++comments;
+      } else {
+        add_edge(fields);
+      }
+    }
+    if (layout_.has_header) {
+      notes_.push_back(
+          fmt::format("{} starts with a header; if that is an edge, use --header no.", name_));
+    } else if (reading_.header != HasHeader::no && !layout_.lines.empty()) {
+      judge_first_line();
+    }
+    if (layout_.titles > 0) {
+      warnings_.push_back(fmt::format("Passed over {} at the top of {}, as a title.",
+                                      counted(layout_.titles, "line"), name_));
+    }
+    if (comments > 0) {
+      notes_.push_back(fmt::format("Passed over {} among the edges of {}.",
+                                   counted(comments, "comment"), name_));
+    }
+    if (layout_.is_guess || layout_.fields.size() > 2) {
+      (layout_.is_guess ? warnings_ : notes_)
+          .push_back(describe_edge_columns(layout_.columns, layout_.fields, name_));
+    }
+    notation_.add_doubts(name_, warnings_);
+    auto graph = edges_.matrix();
+    graph->notes = std::move(notes_);
+    graph->warnings = std::move(warnings_);
+    return graph;
+  }
+
+ private:
+  void add_edge(std::span<const std::string_view> fields) {
+    const auto field = [&](std::size_t c) { return c < fields.size() ? fields[c] : ""; };
+    const auto [from, to, length_at] = layout_.columns;
+    if (field(from).empty() || field(to).empty()) {
+      refuse("{} does not name two nodes; give an edge on each line, or a square matrix",
+             records_.place());
+    }
+    const std::string_view more = field(layout_.fields.size());
+    std::string_view spelt = length_at ? field(*length_at) : "";
+    if (!length_at && more.starts_with('{')) {
+      spelt = weight_in(records_.text());
+    } else if (layout_.fields.size() == 2 && !layout_.has_header && look_of(more) == Look::number &&
+               reading_.edge_columns.empty()) {
+      spelt = more;
+    } else if (!more.empty() && !more.starts_with('#') && !std::exchange(saw_more_, true)) {
+      warnings_.push_back(
+          fmt::format("{} has more fields than other lines, and those were not read; "
+                      "give one edge a line, and quote names that hold the separator.",
+                      records_.place()));
+    }
+    if (is_weighted_.value_or(!spelt.empty()) == spelt.empty()) {
+      refuse("{} has {} length, unlike the lines above; give every edge one, or none",
+             records_.place(), spelt.empty() ? "no" : "a");
+    }
+    is_weighted_ = !spelt.empty();
+    const auto length = spelt.empty() ? 1.0 : notation_.read(spelt);
+    if (!length) refuse("{}: the length {}", records_.place(), notation_.objection(spelt));
+    if (!(*length >= 0) || std::isinf(*length)) {
+      refuse("{}: the length {} is {}; lengths must be finite and at least 0", records_.place(),
+             in_quotes(spelt), *length < 0 ? "negative" : "missing or infinite");
+    }
+    edges_.add(field(from), field(to), *length);
+  }
+
+  /// Only the whole file shows whether the first line's names occur again. Even if not, it is an
+  /// edge if it has a length, or if it is numbers that do not count the edges.
+  void judge_first_line() {
+    const std::vector<std::string>& top = layout_.lines[0].fields;
+    const std::size_t to = layout_.columns.to;
+    if (edges_.count() < 2 || to >= top.size()) return;
+    const bool has_points =
+        layout_.lines.size() > 1 && layout_.lines[1].fields.back().find('.') != std::string::npos;
+    const bool numbers_columns = top == std::vector<std::string>{"0", "1", "2"} && has_points;
+    if (!numbers_columns && !edges_.is_first_apart()) return;
+    const bool is_numbers = look_of(top[to]) == Look::number && layout_.fields[to].is_numeric;
+    const bool is_header =
+        numbers_columns || (top[0] == "0" && !layout_.fields[0].is_numeric) ||
+        (!layout_.columns.length && (!is_numbers || top[to] == std::to_string(edges_.count() - 1)));
+    if (is_header) edges_.drop_first();
+    if (!is_header && layout_.columns.length) return;
+    warnings_.push_back(fmt::format("{} line {} was taken for {}{}; --header {} gives the other.",
+                                    name_, layout_.first_line, is_header ? "a header" : "an edge",
+                                    numbers_columns ? ""
+                                    : is_header     ? ", since its names occur in no other edge"
+                                                    : ", though its nodes occur in no other",
+                                    is_header ? "no" : "yes"));
+  }
+
+  Records& records_;
+  std::string name_;
+  const Reading& reading_;
+  EdgeLayout layout_;
+  Edges edges_;
+  Notation notation_;
+  std::optional<bool> is_weighted_;
+  bool saw_more_ = false;
+  std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
 };
-
-/// Whether the first line has words where the others have numbers.
-bool tops_numbers(std::span<const Line> lines) {
-  const std::vector<Tally> below = tally_columns(lines.subspan(1), lines[0].fields.size());
-  for (std::size_t c = 0; c < below.size(); ++c) {
-    if (below[c].numbers > 0 && below[c].words == 0 && look_of(lines[0].fields[c]) == Look::word) {
-      return true;
-    }
-  }
-  return false;
-}
-
-std::vector<Line> plain_lines(const Sample& sample) {
-  std::vector<Line> lines = sample.lines;
-  std::erase_if(lines, [](const Line& line) { return line.is_comment; });
-  return lines;
-}
-
-/// Whether the header is an edge list's after the unnamed index that pandas and R write.
-bool has_index(const Line& line) {
-  return line.fields[0].empty() && line.fields.size() >= 3 && line.fields.size() <= 4;
-}
-
-EdgeLayout find_layout(std::span<const Line> lines) {
-  EdgeLayout layout;
-  if (lines.empty()) return layout;
-  const std::vector<std::string>& names = lines[0].fields;
-  layout.first = has_index(lines[0]);
-  layout.length = layout.first + 2;
-  const auto recurs = [&](const Line& line) {
-    return std::ranges::find(line.fields, names[0]) != line.fields.end();
-  };
-  if (layout.first == 1 || tops_numbers(lines) ||
-      (names_ends(lines[0]) && std::ranges::none_of(lines.subspan(1), recurs))) {
-    layout.header_line = lines[0].number;
-    const auto named = std::ranges::find_if(names, [](const std::string& name) {
-      return is_one_of(name, "weight weights length distance dist value");
-    });
-    if (named != names.end()) {
-      layout.length = named - names.begin();
-    } else if (names.size() > layout.length) {
-      const auto below = tally_columns(lines.subspan(1), names.size());
-      layout.has_lengths = names.size() == layout.length + 1 && below.back().is_numeric();
-    }
-  }
-  return layout;
-}
-
-/// NetworkX ends each line with a dictionary: {} or {'weight': 2.5}.
-std::string_view weight_in(std::span<const std::string_view> dictionary) {
-  const auto key = std::ranges::find_if(
-      dictionary, [](std::string_view field) { return field.ends_with("'weight':"); });
-  if (dictionary.end() - key < 2) return "1";
-  return key[1].substr(0, key[1].find_first_of(",}"));
-}
 
 }  // namespace
 
-bool is_edge_list(const Sample& sample) {
-  const std::vector<Line> lines = plain_lines(sample);
-  if (lines.empty()) return false;
-  const std::vector<std::string>& first = lines[0].fields;
-  const std::size_t width = usual_width(sample) - lines.back().fields.back().empty();
-  return width <= 3 || has_index(lines[0]) || (first.size() > 2 && first[2].starts_with('{')) ||
-         (names_ends(lines[0]) && first[0].size() > 1);
-}
-
 std::unique_ptr<Source> read_edge_list(Records& records, const Sample& sample,
-                                       const std::string& scratch) {
-  const EdgeLayout layout = find_layout(plain_lines(sample));
-  Notation notation(sample.lines);
-  Edges edges(records.stream().name(), scratch);
-  const std::vector<std::string_view>& fields = records.fields();
-  std::optional<bool> is_weighted;
-  while (records.next()) {
-    if (records.line() <= layout.header_line || records.is_comment()) continue;
-    const std::size_t first = layout.first;
-    if (fields.size() < first + 2 || fields[first].empty() || fields[first + 1].empty()) {
-      refuse("{} does not name two nodes; give an edge on each line, or a square matrix",
-             records.place());
-    }
-    std::string_view field;
-    if (layout.has_lengths && layout.length < fields.size()) field = fields[layout.length];
-    if (field.starts_with('{')) field = weight_in(std::span(fields).subspan(layout.length));
-    if (is_weighted.value_or(!field.empty()) == field.empty()) {
-      refuse("{} has {} length, unlike the lines above; give every edge one, or none",
-             records.place(), field.empty() ? "no" : "a");
-    }
-    is_weighted = !field.empty();
-    const auto length = field.empty() ? 1.0 : notation.read(field);
-    if (!length) refuse("{}: the length {}", records.place(), notation.objection(field));
-    if (!(*length >= 0) || std::isinf(*length)) {
-      refuse("{}: the length {} is {}; lengths must be finite and at least 0", records.place(),
-             in_quotes(field), *length < 0 ? "negative" : "missing or infinite");
-    }
-    edges.add(fields[first], fields[first + 1], *length);
-  }
-  return edges.matrix();
+                                       const Reading& reading) {
+  return EdgeReader(records, sample, reading).read();
 }
 
 }  // namespace bigmap

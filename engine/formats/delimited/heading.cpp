@@ -1,12 +1,16 @@
 #include "formats/delimited/heading.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "formats/delimited/dialect.hpp"
+#include "formats/delimited/number_lists.hpp"
 #include "formats/sources/source.hpp"
 #include "formats/streams/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -16,15 +20,11 @@ std::size_t filled_fields(const Line& line) {
 }
 
 bool is_heading_word(std::string_view field) {
-  return is_one_of(field, label_words) || is_one_of(field, index_words);
+  return is_one_of(field, label_words) || is_one_of(field, index_words) ||
+         is_one_of(field, "geneid");
 }
 
 bool has_mark(std::string_view field) { return field.find_first_of(".,") != field.npos; }
-
-bool is_fraction(std::string_view field) {
-  const auto number = parse_number(field, field.find(',') == field.npos ? '.' : ',');
-  return number && std::isfinite(*number) && *number != std::floor(*number);
-}
 
 /// The lines of a sample, seen against the columns that hold numbers further down.
 struct Body {
@@ -102,7 +102,35 @@ bool is_numeric_header(const Body& body, std::span<const Line> lines, bool is_sq
                                 below[0].fields[0] != std::to_string(fields.size())));
 }
 
-/// The names in a comment such as NumPy's "# x,y,z".
+/// Whether the line's numbers rise in equal steps, as years do and the next line's do not.
+bool steps_evenly(std::span<const Line> lines) {
+  const auto is_even = [](const Line& line) {
+    std::vector<double> numbers;
+    for (const std::string& field : line.fields)
+      numbers.push_back(parse_number(field).value_or(NAN));
+    for (std::size_t c = 2; c < numbers.size(); ++c) {
+      if (numbers[c] - numbers[c - 1] != numbers[1] - numbers[0]) return false;
+    }
+    return numbers.size() > 2 && numbers[1] > numbers[0];
+  };
+  return lines.size() > 1 && is_even(lines[0]) && !is_even(lines[1]);
+}
+
+/// Whether a line that starts as a comment does is a row with a name such as #ff8800.
+bool is_tagged_row(const Line& line, std::size_t width) {
+  const std::string& first = line.fields[0];
+  return line.fields.size() == width && first.size() > 1 && first[0] == '#' && first[1] != ' ' &&
+         !is_fraction(first.substr(1)) && !is_heading_word(first) &&
+         2 * std::ranges::count(line.fields, Look::number, look_of) >= std::ssize(line.fields);
+}
+
+}  // namespace
+
+bool is_fraction(std::string_view field) {
+  const auto number = parse_number(field, field.find(',') == field.npos ? '.' : ',');
+  return number && std::isfinite(*number) && *number != std::floor(*number);
+}
+
 std::vector<std::string> names_in(Line comment, std::size_t width) {
   std::vector<std::string>& names = comment.fields;
   if (names[0].size() == 1 && names.size() > width) {
@@ -114,10 +142,29 @@ std::vector<std::string> names_in(Line comment, std::size_t width) {
   return names;
 }
 
-}  // namespace
+bool is_id_heading(std::string_view heading) {
+  const std::string lower = lowered(std::string(heading));
+  return lower.ends_with("_id") || lower.ends_with(" id") || lower.ends_with(".id") ||
+         (heading.size() > 2 && (heading.ends_with("ID") || heading.ends_with("Id")) &&
+          std::islower(static_cast<unsigned char>(heading[heading.size() - 3])));
+}
+
+std::optional<std::size_t> find_heading_or_place(std::span<const std::string> headings,
+                                                 const std::string& word) {
+  auto found = std::ranges::find(headings, word);
+  if (found == headings.end()) found = std::ranges::find(headings, lowered(word), lowered);
+  if (found != headings.end()) return found - headings.begin();
+  const double place = parse_number(word).value_or(0);
+  if (!(place >= 1 && place <= headings.size())) return {};
+  return static_cast<std::size_t>(place) - 1;
+}
 
 void Tally::add(std::string_view field) {
-  const Look look = look_of(field);
+  Look look = look_of(field);
+  if ((look == Look::word || look == Look::decorated) && is_list(field)) {
+    look = Look::number;
+    ++lists;
+  }
   missing += look == Look::missing;
   numbers += look == Look::number;
   decorated += look == Look::decorated;
@@ -140,13 +187,25 @@ bool first_fields_differ(std::span<const Line> lines) {
                              [&](const Line& line) { return seen.insert(line.fields[0]).second; });
 }
 
-Heading find_heading(Sample sample, char separator, bool is_square) {
+double distinct_share(std::span<const Line> lines, std::size_t column) {
+  std::set<std::string_view> seen;
+  for (const Line& line : lines) {
+    if (column < line.fields.size()) seen.insert(line.fields[column]);
+  }
+  return static_cast<double>(seen.size()) /
+         static_cast<double>(std::max<std::size_t>(lines.size(), 1));
+}
+
+Heading find_heading(Sample sample, char separator, bool is_square, HasHeader given) {
   Heading heading{usual_width(sample)};
+  const bool has_names =
+      !sample.lines.empty() && look_of(sample.lines.back().fields[0]) == Look::word;
   std::vector<Line> comments;
   std::vector<Line> lines;
   for (Line& line : sample.lines) {
     // Below the top, a line that has the table's shape is a row whose first field starts with '#'.
-    if (!line.is_comment || (!lines.empty() && line.fields.size() == heading.width)) {
+    if (!line.is_comment || (!lines.empty() && line.fields.size() == heading.width) ||
+        (has_names && is_tagged_row(line, heading.width))) {
       lines.push_back(std::move(line));
     } else if (lines.empty()) {
       comments.push_back(std::move(line));
@@ -168,8 +227,17 @@ Heading find_heading(Sample sample, char separator, bool is_square) {
   if ((header == lines.end() || is_title) &&
       is_numeric_header(body, {row, lines.end()}, is_square)) {
     header = row;
+    heading.is_doubtful =
+        look_of(row->fields[0]) == Look::number && row->fields.size() == heading.width;
   }
   if (header == lines.end() && lines.size() == 1 && !body.is_row(lines[0])) header = lines.begin();
+  if (header == lines.end() && !is_square) heading.is_doubtful = steps_evenly({row, lines.end()});
+  if (given != HasHeader::count) {
+    heading.is_doubtful = false;
+    if (header != lines.end() && given == HasHeader::no) row = std::exchange(header, lines.end());
+    if (header == lines.end() && given == HasHeader::yes)
+      header = row == lines.end() ? lines.begin() : row;
+  }
 
   auto first = header;
   if (header != lines.end()) {
@@ -185,11 +253,13 @@ Heading find_heading(Sample sample, char separator, bool is_square) {
     if (first == lines.end()) first = lines.begin();
     heading.titles = first - lines.begin();
     heading.line = first->number - 1;
-    if (!comments.empty()) heading.names = names_in(comments.back(), heading.width);
+    if (!comments.empty() && given != HasHeader::no)
+      heading.names = names_in(comments.back(), heading.width);
   }
   heading.rows.assign(std::make_move_iterator(first), std::make_move_iterator(lines.end()));
 
   if (heading.names.empty()) return heading;
+  heading.is_doubtful &= header != lines.end();
   const bool rows_end_empty = std::ranges::all_of(
       heading.rows, [](const Line& line) { return line.fields.back().empty(); });
   if (heading.names.size() + 1 == heading.width && !rows_end_empty &&

@@ -149,7 +149,12 @@ std::size_t take_numbers(Fields& fields, char mark, std::span<double> numbers) {
   return count;
 }
 
-Notation::Notation(std::span<const Line> lines) {
+Notation::Notation(std::span<const Line> lines, DecimalMark given) {
+  if (given != DecimalMark::count) {
+    mark_ = given == DecimalMark::comma ? ',' : '.';
+    is_settled_ = groups_ = true;
+    return;
+  }
   std::array<std::size_t, 2> votes{};
   std::array<bool, 2> grouped{};
   bool has_points = false;
@@ -171,6 +176,14 @@ Notation::Notation(std::span<const Line> lines) {
   if (has_points && votes[0] + votes[1] == 0) suspect_ = point_among_whole_numbers(lines);
 }
 
+void Notation::add_doubts(const std::string& file, std::vector<std::string>& warnings) const {
+  if (suspect_.empty()) return;
+  warnings.push_back(
+      fmt::format("The point in {} in {} was read as a decimal mark; if it groups thousands, use "
+                  "--decimal comma.",
+                  in_quotes(suspect_), file));
+}
+
 std::optional<double> Notation::read(std::string_view field) {
   const auto number = parse_number(field, mark_);
   if (number && (groups_ || field.find(other_mark(mark_)) == field.npos)) return number;
@@ -188,8 +201,7 @@ std::string Notation::objection(std::string_view field) const {
   const auto comma = parse_number(field, ',');
   if (point && comma) {
     return fmt::format(
-        "{} is ambiguous: it could be {} or {}; save the file with decimal points and without "
-        "thousands separators",
+        "{} is ambiguous: it could be {} or {}; use --decimal point or --decimal comma",
         in_quotes(field), *point, *comma);
   }
   if (point || comma) {

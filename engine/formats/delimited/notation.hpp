@@ -5,8 +5,10 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "formats/delimited/records.hpp"
+#include "options/option_table.hpp"
 
 namespace bigmap {
 
@@ -33,15 +35,15 @@ std::size_t take_numbers(Fields& fields, char mark, std::span<double> numbers);
 class Notation {
  public:
   Notation() = default;
-  explicit Notation(std::span<const Line> lines);
+  explicit Notation(std::span<const Line> lines, DecimalMark given = DecimalMark::count);
 
   char mark() const { return mark_; }
   /// NaN for a missing value; nothing for a word, or for a number that could be read in two ways.
   std::optional<double> read(std::string_view field);
   /// Why `read` gave nothing, and the way out if the field is a number of some kind.
   std::string objection(std::string_view field) const;
-  /// A number such as 1.234, if the lines suggest that its point groups thousands; else empty.
-  const std::string& suspect() const { return suspect_; }
+  /// Warns of a number such as 1.234, if the lines suggest that its point groups thousands.
+  void add_doubts(const std::string& file, std::vector<std::string>& warnings) const;
 
  private:
   char mark_ = '.';

@@ -2,8 +2,9 @@
 #include <limits>
 #include <utility>
 
+#include "formats/delimited/column_roles.hpp"
 #include "formats/delimited/dialect.hpp"
-#include "formats/delimited/heading.hpp"
+#include "formats/delimited/number_lists.hpp"
 #include "formats/delimited/ragged_text.hpp"
 #include "formats/formats.hpp"
 #include "formats/streams/encoding.hpp"
@@ -20,10 +21,21 @@ class Delimited : public Source {
   Delimited(Records records, Sample sample, const Reading& reading) : records_(std::move(records)) {
     name = records_.stream().name();
     const bool is_whole = sample.is_whole;
-    Heading heading = find_heading(std::move(sample), records_.separator, reading.kind != "rows");
+    const bool has_tokens = records_.after_token > 0;
+    const auto is_foreign = [](const Line& line) {
+      return std::ranges::any_of(line.fields,
+                                 [](const auto& field) { return to_utf8(field) != field; });
+    };
+    if (std::ranges::any_of(sample.lines, is_foreign)) {
+      notes.push_back(name + " is not UTF-8, and its letters were read as Windows-1252.");
+    }
+    const Heading heading =
+        has_tokens ? Heading{.width = records_.after_token + 1, .rows = std::move(sample.lines)}
+                   : find_heading(std::move(sample), records_.separator, reading.kind != "rows",
+                                  reading.header);
     check_shape(name, 0, heading.width);
-    check_single_column(heading);
-    notation_ = Notation(heading.rows);
+    if (reading.decimal == DecimalMark::count) check_single_column(heading);
+    notation_ = Notation(heading.rows, reading.decimal);
     header_line_ = heading.line;
     has_header_ = !heading.names.empty();
     format = describe_separator(records_.separator);
@@ -33,27 +45,21 @@ class Delimited : public Source {
       notes.push_back(fmt::format("Passed over the title of {}: its rows start after line {}.",
                                   name, heading.line));
     }
-    if (!notation_.suspect().empty()) {
-      warnings.push_back(fmt::format(
-          "The point in {} was read as a decimal mark. If it groups thousands, save {} without "
-          "thousands separators.",
-          in_quotes(notation_.suspect()), name));
+    if (heading.is_doubtful) {
+      warnings.push_back(
+          fmt::format("The numbers in line {} of {} were taken for {}; --header {} makes them {}.",
+                      heading.line + !has_header_, name, has_header_ ? "a header" : "a row",
+                      has_header_ ? "no" : "yes", has_header_ ? "a row" : "a header"));
     }
-    assign_roles(heading, is_whole, reading);
+    notation_.add_doubts(name, warnings);
+    layout_ = assign_roles(heading, is_whole, has_tokens, reading, *this);
+    row_.resize(columns);
+    has_numbers_first_ = !layout_.empty() && layout_[0].is_number;
   }
 
   double fraction() const override { return records_.stream().fraction(); }
 
  private:
-  struct Column {
-    std::string name;
-    bool is_number = false;
-    bool is_text = false;
-    bool forgives = false;  // It is not mapped, so a late word only makes a missing value.
-    bool is_guess = false;  // It is taken for text, though the sample has nothing in it.
-    std::size_t run = 0;    // How many columns of numbers follow one another from here.
-  };
-
   /// Under one name, lines such as 1,5 are as likely to be decimals as R's row names and values.
   void check_single_column(const Heading& heading) const {
     if (records_.separator != ',' || heading.names.size() != 2 || !heading.names[0].empty()) return;
@@ -68,87 +74,43 @@ class Delimited : public Source {
     if (!numbered(0) && !numbered(1) && std::ranges::all_of(heading.rows, [&](const Line& line) {
           return is_decimal(line).has_value();
         })) {
-      refuse("{} line {}: {} could be one number or two; save the file with decimal points", name,
-             heading.rows[0].number, in_quotes(join(heading.rows[0].fields, ",")));
+      refuse("{} line {}: {} could be one number or two; use --decimal comma or --decimal point",
+             name, heading.rows[0].number, in_quotes(join(heading.rows[0].fields, ",")));
     }
-  }
-
-  void assign_roles(Heading& heading, bool is_whole, const Reading& reading) {
-    std::vector<Tally> tallies = tally_columns(heading.rows, heading.width);
-    std::vector<std::string>& headings = heading.names;
-    headings.resize(heading.width);
-    while (!headings.empty() && headings.back().empty() &&
-           tallies[headings.size() - 1].filled() == 0) {
-      headings.pop_back();
-    }
-    if (headings.empty()) return;
-
-    const bool is_unnamed =
-        has_header_ && headings.size() > 1 && (headings[0].empty() || headings[0] == "Unnamed: 0");
-    if (is_unnamed) headings.erase(headings.begin());
-    for (std::size_t c = 0; c < headings.size(); ++c) {
-      if (headings[c].empty()) headings[c] = numbered_name(c);
-    }
-    std::vector<Use> uses(headings.size(), Use::open);
-    if (reading.uses) uses = reading.uses(headings);
-
-    const bool names_rows = reading.transpose || reading.kind != "rows";
-    has_ids =
-        is_unnamed || (!tallies[0].is_numeric() && tallies[0].words > 0 && uses[0] != Use::labels &&
-                       (names_rows || first_fields_differ(heading.rows)));
-    if (names_rows && headings.size() > 1 && is_one_of(headings[0], index_words)) has_ids = true;
-    const bool has_gaps = std::ranges::any_of(tallies, [&](const Tally& tally) {
-      return tally.is_numeric() && tally.filled() < heading.rows.size();
-    });
-    if (is_unnamed) layout_.push_back({"id"});
-    for (std::size_t c = 0; c < headings.size(); ++c) {
-      const Tally& tally = tallies[layout_.size()];
-      Column& column = layout_.emplace_back(Column{headings[c]});
-      if (has_ids && layout_.size() == 1 &&
-          (names_rows || !has_header_ || is_one_of(column.name, "id"))) {
-        id_name = column.name;
-      } else if (holds_numbers(tally, uses[c], has_gaps && !is_whole)) {
-        column.is_number = true;
-        column.forgives = uses[c] == Use::unmapped;
-        names.push_back(column.name);
-      } else {
-        column.is_text = true;
-        column.is_guess = tally.filled() == 0 && uses[c] == Use::open;
-        annotations.push_back({column.name, false, {}, names.size()});
-        if (tally.decorated > tally.words && uses[c] == Use::open) {
-          warnings.push_back(fmt::format(
-              "Column {} is not mapped, because its numbers have units or signs; remove those to "
-              "map it.",
-              in_quotes(column.name)));
-        }
-      }
-    }
-    columns = names.size();
-    row_.resize(columns);
-    for (std::size_t c = layout_.size(), run = 0; c-- > 0;) {
-      layout_[c].run = run = layout_[c].is_number ? run + 1 : 0;
-    }
-  }
-
-  /// `may_fill` says that an empty column is likely to have numbers further down.
-  static bool holds_numbers(const Tally& tally, Use use, bool may_fill) {
-    if (use == Use::labels) return false;
-    if (tally.words + tally.decorated > 0) return use != Use::unmapped && tally.is_numeric();
-    return tally.filled() > 0 || use == Use::mapped || (may_fill && use == Use::open);
   }
 
   void fill(Block& block) override {
     while (block.values.size() + block.ids.size() + 64 * block.rows < block_bytes &&
            records_.advance()) {
       if (records_.line() <= header_line_) continue;
-      if (records_.is_comment() && (count_fields() != layout_.size() || layout_[0].is_number)) {
+      if (records_.is_comment() &&
+          (count_fields() != layout_.size() || has_numbers_first_ || records_.after_token > 0)) {
+        ++comments_;
         continue;
       }
+      if (!saw_swallow_ && !annotations.empty()) check_swallowed_rows();
       read_row(block);
       block.values.append(reinterpret_cast<const char*>(row_.data()), columns * sizeof(double));
       block.lines.push_back(records_.line());
       ++block.rows;
     }
+    if (block.rows == 0 && comments_ > 0) {
+      notes.push_back(
+          fmt::format("Passed over {} among the rows of {}.", counted(comments_, "comment"), name));
+    }
+  }
+
+  /// Warns of a quoted field whose lines would each make a row.
+  void check_swallowed_rows() {
+    if (records_.text().find('\n') == std::string_view::npos || layout_.size() < 3) return;
+    saw_swallow_ = std::ranges::all_of(split(records_.text(), '\n'), [&](const std::string& line) {
+      return std::ranges::count(line, records_.separator) + 1 == std::ssize(layout_);
+    });
+    if (!saw_swallow_) return;
+    warnings.push_back(
+        fmt::format("{}: a quoted field runs over lines that look like rows; if they "
+                    "are, remove its first quote.",
+                    records_.place()));
   }
 
   void read_row(Block& block) {
@@ -165,11 +127,12 @@ class Delimited : public Source {
       }
       if (!fields.more) refuse_ragged(c);
       const std::string_view field = fields.take();
-      Column& column = layout_[c];
+      TextColumn& column = layout_[c];
+      if (column.list_length > 0) number = std::ranges::copy(read_items(field, column), number).out;
       if (column.is_number) *number++ = read_number(field, column);
       if (column.is_guess) check_guess(field, column);
       if (column.is_text) append_text(cells++->text, is_missing_text(field) ? "" : field);
-      if (c == 0 && has_ids) append_text(block.ids, field);
+      if (column.is_id) append_text(block.ids, field);
       if (c == 0 && !column.is_number) check_total(field);
       ++c;
     }
@@ -178,7 +141,24 @@ class Delimited : public Source {
     }
   }
 
-  double read_number(std::string_view field, const Column& column) {
+  const std::vector<double>& read_items(std::string_view field, const TextColumn& column) {
+    const ListLook look = read_list(field, items_);
+    if (look == ListLook::whole && items_.size() == column.list_length) return items_;
+    if (!column.forgives && look_of(field) != Look::missing && !field.empty() && field != "[]") {
+      refuse("{}, column {}: {}", records_.place(), in_quotes(column.name),
+             look == ListLook::abridged ? "the list was printed with \"...\" in place of most of "
+                                          "its numbers; save it in full, "
+                                          "as tolist() does, or as .npy"
+             : look == ListLook::whole
+                 ? fmt::format("the list has {} numbers where others have {}; give all one length",
+                               items_.size(), column.list_length)
+                 : in_quotes(field) + " is not a list of numbers; correct it, or leave it empty");
+    }
+    items_.assign(column.list_length, std::numeric_limits<double>::quiet_NaN());
+    return items_;
+  }
+
+  double read_number(std::string_view field, const TextColumn& column) {
     if (const auto number = notation_.read(field)) return *number;
     if (!column.forgives) {
       refuse("{}, column {}: {}, or leave the column out with --drop-columns", records_.place(),
@@ -193,7 +173,7 @@ class Delimited : public Source {
     return std::numeric_limits<double>::quiet_NaN();
   }
 
-  void check_guess(std::string_view field, Column& column) const {
+  void check_guess(std::string_view field, TextColumn& column) const {
     const Look look = look_of(field);
     if (look == Look::number) {
       refuse(
@@ -204,11 +184,15 @@ class Delimited : public Source {
     column.is_guess = look == Look::empty || look == Look::missing;
   }
 
-  /// Warns of a spreadsheet's last row of sums, which would pass for one more row.
+  /// Warns of a spreadsheet's row of sums, or a counter's of the reads that hit no gene. Either
+  /// would pass for one more row.
   void check_total(std::string_view first) {
-    constexpr std::array<std::string_view, 5> words{"Total", "TOTAL", "Totals", "Grand Total",
-                                                    "Sum"};
-    if (std::ranges::find(words, first) == words.end() || std::exchange(saw_total_, true)) return;
+    constexpr std::array<std::string_view, 7> words{
+        "Total", "TOTAL", "Totals", "Grand Total", "Sum", "__no_feature", "N_unmapped"};
+    const bool is_vocabulary = records_.after_token >= 16;
+    if (is_vocabulary || std::ranges::find(words, first) == words.end() ||
+        std::exchange(saw_total_, true))
+      return;
     warnings.push_back(fmt::format("{} starts with {} and is mapped; if it holds sums, delete it.",
                                    records_.place(), in_quotes(first)));
   }
@@ -237,7 +221,11 @@ class Delimited : public Source {
   bool has_header_ = false;
   bool forgave_ = false;
   bool saw_total_ = false;
-  std::vector<Column> layout_;
+  bool saw_swallow_ = false;
+  bool has_numbers_first_ = false;
+  std::uint64_t comments_ = 0;
+  std::vector<TextColumn> layout_;
+  std::vector<double> items_;
   std::vector<double> row_;
 };
 
@@ -246,16 +234,26 @@ class Delimited : public Source {
 std::unique_ptr<Source> open_delimited(Input& input) {
   if (!input.stream) return nullptr;
   Records records(std::move(input.stream), no_separator);
-  refuse_unless_table(records.stream());
   const Reading& reading = input.reading;
-  if (reading.kind == "labels") return read_label_list(std::move(records));
-  choose_separator(records, reading.kind == "graph");
+  if (reading.kind != "rows" || reading.header == HasHeader::yes || !choose_tokens(records)) {
+    refuse_unless_table(records.stream());
+    if (reading.kind == "labels") {
+      return read_label_list(std::move(records), std::exchange(input.selector, ""));
+    }
+    choose_separator(records, reading.kind == "graph");
+    // A decimal comma outside quotes leaves one column.
+    if (reading.decimal == DecimalMark::comma && records.separator == ',' &&
+        records.stream().peek(4096).substr(0, 4096).find(",\"") == std::string_view::npos &&
+        usual_width(records.sample(4096)) == 2) {
+      records.separator = no_separator;
+    }
+  }
   Sample sample = records.sample(sample_bytes);
-  if (reading.kind == "graph" && is_edge_list(sample)) {
-    return read_edge_list(records, sample, reading.scratch);
+  if (reading.kind == "graph" && is_edge_list(sample, reading)) {
+    return read_edge_list(records, sample, reading);
   }
   if (reading.kind == "distances" && is_triangle(sample)) {
-    return read_triangle(records, sample, reading.scratch);
+    return read_triangle(records, sample, reading);
   }
   if (sample.lines.empty() && !records.advance()) {
     refuse("{} is empty but for blank lines; give a file that holds a table", input.name);

@@ -21,6 +21,7 @@ struct Fields {
   char separator;
   std::string& unquoted;  // Holds the fields that had doubled quotes.
   bool more = true;
+  std::size_t token = std::string_view::npos;  // The size of a first field that may hold anything.
 
   std::string_view take();
 };
@@ -56,6 +57,8 @@ class Records {
   /// Whether the record starts with '#' or '%', and not with a spreadsheet's error value.
   bool is_comment() const;
 
+  /// The whole record, valid until `next`.
+  std::string_view text() const { return text_; }
   /// The line that the record starts on, counted from 1.
   std::uint64_t line() const { return line_; }
   /// "FILE line N"
@@ -66,6 +69,9 @@ class Records {
   Sample sample(std::size_t bytes);
 
   char separator;
+  bool has_quotes = true;  // Otherwise a quote never carries a record over to the next line.
+  /// If not 0, each record is a token, whatever it holds, and then this many fields.
+  std::size_t after_token = 0;
 
  private:
   enum class Found { record, end, open_quote, long_line, zero_byte };
@@ -77,10 +83,13 @@ class Records {
   /// Sets `text_` and `line_` to the first record from `at` on that is not blank, and passes it.
   Found find(Position& at);
   Found find_any(Position& at);
+  /// Where the record's token ends, or npos if it has not enough fields after one, or too many.
+  std::size_t token_size() const;
 
   std::unique_ptr<Stream> stream_;
   Position next_;
   std::string_view text_;
+  bool is_indented_ = false;
   std::uint64_t line_ = 0;
   std::vector<std::string_view> fields_;
   std::string unquoted_;

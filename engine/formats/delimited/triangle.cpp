@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "formats/delimited/dialect.hpp"
@@ -20,10 +21,11 @@ std::ptrdiff_t count_numbers(const Line& line) {
 
 class Triangle : public Source {
  public:
-  Triangle(Records& records, const Sample& sample, const std::string& scratch) : spool_(scratch) {
+  Triangle(Records& records, const Sample& sample, const Reading& reading)
+      : spool_(reading.scratch) {
     name = records.stream().name();
     format = describe_separator(records.separator) + ", a triangle";
-    read_lines(records, sample);
+    read_lines(records, sample, reading);
     find_shape();
   }
   double fraction() const override {
@@ -36,7 +38,7 @@ class Triangle : public Source {
     std::size_t count;
   };
 
-  void read_lines(Records& records, Sample sample) {
+  void read_lines(Records& records, Sample sample, const Reading& reading) {
     std::erase_if(sample.lines, [](const Line& line) { return line.is_comment; });
     const Line& top = sample.lines[0];
     const std::string& second = sample.lines[1].fields[0];
@@ -44,13 +46,22 @@ class Triangle : public Source {
     has_ids = has_corner || is_word(sample.lines.back().fields[0]);
     // PHYLIP starts with the number of rows.
     const bool is_count = has_ids && top.fields.size() == 1 && count_numbers(top) == 1;
-    const bool is_header = has_corner || std::ranges::count_if(top.fields, is_word) > 1;
+    const bool is_header = reading.header == HasHeader::count
+                               ? has_corner || std::ranges::count_if(top.fields, is_word) > 1
+                               : reading.header == HasHeader::yes;
     for (const std::string& field : top.fields) {
       if (is_header && !field.empty()) header_.push_back(to_utf8(field));
     }
     const std::uint64_t skipped = is_header || is_count ? top.number : 0;
 
-    Notation notation(sample.lines);
+    std::vector<Line> distances;  // As one column.
+    for (const Line& line : sample.lines) {
+      for (std::size_t c = has_ids; line.number > skipped && c < line.fields.size(); ++c) {
+        distances.push_back({line.number, {line.fields[c]}});
+      }
+    }
+    Notation notation(distances, reading.decimal);
+    notation.add_doubts(name, warnings);
     while (records.next()) {
       if (records.line() <= skipped || records.is_comment()) continue;
       if (has_ids) ids_.push_back(to_utf8(records.fields()[0]));
@@ -66,8 +77,11 @@ class Triangle : public Source {
       if (row_values_.empty()) continue;
       listed_.push_back({records.line(), row_values_.size()});
       spool_.append_values(std::span(row_values_));
-      starts_with_zeros_ &= row_values_.front() == 0;
-      ends_with_zeros_ &= row_values_.back() == 0;
+      for (const bool is_last : {false, true}) {
+        const double end = is_last ? row_values_.back() : row_values_.front();
+        if (listed_.size() == 1) same_ends_[is_last] = end;
+        if (end != same_ends_[is_last]) same_ends_[is_last] = std::nan("");
+      }
     }
   }
 
@@ -82,7 +96,14 @@ class Triangle : public Source {
           "file is truncated",
           name, listed_[i].line, listed_[i].count);
     }
-    has_diagonal_ = is_lower_ ? ends_with_zeros_ : starts_with_zeros_;
+    has_diagonal_ = same_ends_[is_lower_] == 0;
+    if (same_ends_[is_lower_] > 0 && lines > 3) {
+      warnings.push_back(
+          fmt::format("{} has {} all along its triangle's edge, which was not taken for a "
+                      "diagonal; if these are "
+                      "similarities, turn them into distances.",
+                      name, same_ends_[is_lower_]));
+    }
     columns = lines + !has_diagonal_;
     check_shape(name, columns, columns);
     // Without its diagonal a triangle has one row that is empty, whose name only the header gives.
@@ -119,8 +140,7 @@ class Triangle : public Source {
   std::vector<std::string> header_;
   std::vector<std::string> ids_;
   std::vector<double> row_values_;
-  bool starts_with_zeros_ = true;
-  bool ends_with_zeros_ = true;
+  std::array<double, 2> same_ends_{};  // What all lines start with, and end with; or NaN.
   bool is_lower_ = true;
   bool has_diagonal_ = true;
   std::size_t row_ = 0;
@@ -143,8 +163,8 @@ bool is_triangle(const Sample& sample) {
 }
 
 std::unique_ptr<Source> read_triangle(Records& records, const Sample& sample,
-                                      const std::string& scratch) {
-  return std::make_unique<Triangle>(records, sample, scratch);
+                                      const Reading& reading) {
+  return std::make_unique<Triangle>(records, sample, reading);
 }
 
 }  // namespace bigmap

@@ -34,7 +34,17 @@ std::string take_value(std::string_view& text, char delimiter) {
   return value;
 }
 
+std::string text_at(const File& file, Extent extent) {
+  std::string bytes(std::min<std::uint64_t>(extent.size, 100'000'000), ' ');
+  file.read(extent.offset, bytes);
+  return bytes;
+}
+
 }  // namespace
+
+std::string fcs_parameter(std::size_t column, std::string_view suffix) {
+  return fmt::format("$P{}{}", column + 1, suffix);
+}
 
 std::string_view without_blanks(std::string_view text) {
   const auto is_blank = [](unsigned char letter) { return letter <= ' '; };
@@ -64,16 +74,23 @@ FcsKeywords::FcsKeywords(const File& file, std::uint64_t start)
   if (primary.end() > file.size() + 1) {
     refuse("{} is an FCS file that is cut short in its keywords; copy or export it again", name_);
   }
-  read_pairs(file, primary);
+  const std::string first = text_at(file, primary);
+  read_pairs(first, first[0]);
+  // Some writers count the padding, or the first byte of the events, as part of the segment.
+  text_end_ = primary.offset + std::min(first.rfind(first[0]), first.size() - 1);
+
   const Extent more = segment(whole_number(text("$BEGINSTEXT")), whole_number(text("$ENDSTEXT")));
-  if (more.size > 0 && more.end() <= file.size()) read_pairs(file, more);
+  lacks_supplement_ = more.end() > file.size() + 1;
+  if (more.size == 0 || lacks_supplement_) return;
+  // It need not start with the delimiter, and a few writers give it one of its own.
+  const std::string second = text_at(file, more);
+  const bool has_own = second[0] != '$' && !std::isalnum(static_cast<unsigned char>(second[0])) &&
+                       std::ranges::count(second, second[0]) > std::ranges::count(second, first[0]);
+  read_pairs(second, has_own && second[0] != ' ' ? second[0] : first[0]);
 }
 
-void FcsKeywords::read_pairs(const File& file, Extent extent) {
-  std::string bytes(std::min<std::uint64_t>(extent.size, 100'000'000), ' ');
-  file.read(extent.offset, bytes);
-  const char delimiter = bytes[0];
-  std::string_view rest = std::string_view(bytes).substr(1);
+void FcsKeywords::read_pairs(std::string_view text, char delimiter) {
+  std::string_view rest = text.substr(text.starts_with(delimiter));
   // The first delimiter ends a keyword, so that the empty values which instruments write, against
   // the standard, are not taken for escapes.
   for (std::size_t end = 0; (end = rest.find(delimiter)) != std::string_view::npos;) {
@@ -90,6 +107,12 @@ std::string FcsKeywords::text(std::string_view key) const {
   const auto found = values_.find(key);
   return found == values_.end() ? "" : found->second;
 }
+
+char FcsKeywords::initial(std::string_view key) const {
+  return static_cast<char>(std::toupper(static_cast<unsigned char>(text(key)[0])));
+}
+
+double FcsKeywords::number(std::string_view key) const { return fcs_number(text(key)).value_or(0); }
 
 std::optional<std::uint64_t> FcsKeywords::find_count(std::string_view key) const {
   const std::string value = text(key);

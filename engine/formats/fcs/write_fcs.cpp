@@ -2,8 +2,10 @@
 #include <cmath>
 #include <limits>
 
+#include "formats/streams/encoding.hpp"
 #include "formats/streams/sink.hpp"
 #include "schema/input_keys.hpp"
+#include "table/calibration.hpp"
 #include "table/stored_columns.hpp"
 #include "table/table.hpp"
 
@@ -13,11 +15,21 @@ namespace {
 /// No name holds it, so none needs the escapes that readers disagree on.
 constexpr char delimiter = '\f';
 
-/// The input's channels on a linear scale, as FCS 3.1 demands of floats, and then the map's.
+/// The input's channels, and then the map's. One set of keywords must describe every event, so a
+/// channel is made linear if it is log-amplified or its gain differs between files, and all times
+/// are in one unit.
 class Events {
  public:
-  explicit Events(Run& run) : table_(run), added_(result_columns(run)) {
-    if (run.has(section::column_amplifiers)) amplifiers_ = run.open(section::column_amplifiers);
+  explicit Events(Run& run)
+      : table_(run), added_(result_columns(run)), files_(open_calibrations(run)) {
+    for (std::size_t c = 0; !files_.empty() && c < table_.columns(); ++c) {
+      const Amplifier& first = files_[0].amplifiers[c];
+      const auto is_alike = [&](const Calibration& file) { return file.amplifiers[c] == first; };
+      gains_.push_back(std::ranges::all_of(files_, is_alike) ? first.gain : 1);
+    }
+    for (const Calibration& file : files_) {
+      if (timestep_ == 0) timestep_ = file.timestep;
+    }
     for (const Annotation& annotation : open_annotations(run)) {
       if (annotation.name != "source" || annotation.is_numeric()) continue;
       added_.push_back(
@@ -31,13 +43,22 @@ class Events {
   std::size_t channels() const { return values_.size(); }
   std::vector<std::string> added_names() const { return Sheet{0, added_}.names(); }
   const std::vector<std::string>& sources() const { return sources_; }
+  const std::vector<Calibration>& files() const { return files_; }
+  double gain(std::size_t channel) const { return channel < gains_.size() ? gains_[channel] : 1; }
+  double timestep() const { return timestep_; }
+
+  std::size_t time_channel = std::numeric_limits<std::size_t>::max();
 
   const std::vector<double>& read(std::size_t row) {
     table_.read_row(row, std::span(values_).first(table_.columns()));
-    for (std::size_t column = 0; column < amplifiers_.rows; ++column) {
-      const auto amplifier = amplifiers_[column];
-      if (amplifier[0] == 0) continue;
-      values_[column] = amplifier[1] * std::pow(10, amplifier[0] * values_[column] / amplifier[2]);
+    if (!files_.empty()) {
+      const Calibration& file = files_[file_of_row(files_, row)];
+      for (std::size_t c = 0; c < gains_.size(); ++c) {
+        if (gains_[c] == 1) values_[c] = file.amplifiers[c].linear(values_[c]);
+        if (c == time_channel && timestep_ > 0 && file.timestep != timestep_) {
+          values_[c] *= (file.timestep > 0 ? file.timestep : 1) / timestep_;
+        }
+      }
     }
     double* next = values_.data() + table_.columns();
     for (const Columns& part : added_) {
@@ -51,7 +72,9 @@ class Events {
   Table table_;
   std::vector<Columns> added_;
   std::vector<std::string> sources_;
-  Array<const double> amplifiers_;
+  std::vector<Calibration> files_;
+  std::vector<double> gains_;  // Those that the export states, and so leaves in its values.
+  double timestep_ = 0;
   std::vector<double> values_;
 };
 
@@ -115,18 +138,35 @@ void add_keyword(std::string& text, std::string_view key, std::string value) {
   text += fmt::format("{0}{2}{1}{2}", key, value, delimiter);
 }
 
-std::string spillover_text(Run& run, const std::vector<ChannelName>& names) {
-  if (!run.has(section::spillover)) return "";
-  const auto columns = run.open(section::spillover_columns);
-  const auto matrix = run.open(section::spillover);
-  std::string text = std::to_string(columns.all().size());
-  for (const std::int32_t column : columns.all()) text += "," + names.at(column).channel;
-  for (const double value : matrix.all()) text += fmt::format(",{}", value);
+std::string spillover_text(const Calibration& file, const std::vector<ChannelName>& names) {
+  if (!file.spills()) return "";
+  std::string text = std::to_string(file.spillover_columns.size());
+  for (const std::int32_t column : file.spillover_columns) text += "," + names.at(column).channel;
+  for (const double value : file.spillover) text += fmt::format(",{}", value);
   return text;
 }
 
+void add_spillover(Run& run, std::string& text, const std::vector<Calibration>& files,
+                   const std::vector<ChannelName>& names) {
+  const auto is_alike = [&](const Calibration& file) {
+    return file.spillover == files[0].spillover;
+  };
+  if (std::ranges::all_of(files, is_alike)) {
+    if (!files.empty()) add_keyword(text, "$SPILLOVER", spillover_text(files[0], names));
+    return;
+  }
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    add_keyword(text, fmt::format("BIGMAP_SPILLOVER_{}", i), spillover_text(files[i], names));
+  }
+  run.warn(
+      "The inputs' spillover matrices differ, so the export has no $SPILLOVER. Its values are "
+      "not compensated; BIGMAP_SPILLOVER_0, BIGMAP_SPILLOVER_1 and so on hold the matrix for "
+      "each bigmap_source.");
+}
+
 /// Every keyword but the two that locate the events.
-std::string describe(Run& run, const Events& events, const Ranges& ranges) {
+std::string describe(Run& run, const Events& events, const std::vector<ChannelName>& names,
+                     const Ranges& ranges) {
   std::string text(1, delimiter);
   for (const char* key :
        {"$BEGINANALYSIS", "$ENDANALYSIS", "$BEGINSTEXT", "$ENDSTEXT", "$NEXTDATA"}) {
@@ -138,16 +178,17 @@ std::string describe(Run& run, const Events& events, const Ranges& ranges) {
   add_keyword(text, "$ORIGINALITY", "DataModified");
   add_keyword(text, "$TOT", std::to_string(events.table().rows()));
   add_keyword(text, "$PAR", std::to_string(events.channels()));
-  const std::vector<ChannelName> names = name_channels(run, events);
+  if (events.timestep() > 0) add_keyword(text, "$TIMESTEP", fmt::format("{}", events.timestep()));
   for (std::size_t i = 0; i < names.size(); ++i) {
     const auto key = [&](char suffix) { return fmt::format("$P{}{}", i + 1, suffix); };
     add_keyword(text, key('N'), names[i].channel);
     add_keyword(text, key('S'), names[i].marker);
     add_keyword(text, key('B'), ranges.need_doubles ? "64" : "32");
     add_keyword(text, key('E'), "0,0");
+    if (events.gain(i) != 1) add_keyword(text, key('G'), fmt::format("{}", events.gain(i)));
     add_keyword(text, key('R'), fmt::format("{:.0f}", std::floor(ranges.highest[i]) + 1));
   }
-  add_keyword(text, "$SPILLOVER", spillover_text(run, names));
+  add_spillover(run, text, events.files(), names);
   for (std::size_t i = 0; i < events.sources().size(); ++i) {
     add_keyword(text, fmt::format("BIGMAP_SOURCE_{}", i), events.sources()[i]);
   }
@@ -190,8 +231,11 @@ void write_events(const std::string& keywords, Events& events, Sink& sink) {
 void write_fcs(Run& run, const std::string& path) {
   Sink sink(path, false);
   Events events(run);
+  const std::vector<ChannelName> names = name_channels(run, events);
+  const auto is_time = [](const ChannelName& name) { return is_one_of(name.channel, "time"); };
+  events.time_channel = std::ranges::find_if(names, is_time) - names.begin();
   const Ranges ranges = survey(events);
-  const std::string keywords = describe(run, events, ranges);
+  const std::string keywords = describe(run, events, names, ranges);
   if (ranges.need_doubles) {
     write_events<double>(keywords, events, sink);
   } else {

@@ -35,12 +35,18 @@ std::optional<Series> open_series(const Node& root, const Node& frame, const std
   if (series.is_categorical) {
     series.head.levels = levels->texts();
   } else {
-    series.head.is_numeric = !is_text && !values->is_boolean();
+    for (const auto& [code, name] : values->enum_names()) {
+      if (!values->is_boolean()) series.head.levels.push_back(name);
+    }
+    series.head.is_numeric = !is_text && !values->is_boolean() && series.head.levels.empty();
   }
   const Node& typed = series.is_categorical ? *levels : *values;
   const auto ordered = series.is_categorical ? order_flag(frame, key, *levels) : std::nullopt;
   series.head.type = {typed.type(), typed.is_boolean(), series.is_categorical,
                       ordered && ordered->numbers<std::int8_t>(0, 1)[0] != 0, missing.has_value()};
+  if (!series.is_categorical && !series.head.levels.empty()) {
+    series.head.type = {.values = Type::text, .is_categorical = true};
+  }
   return series;
 }
 
@@ -82,7 +88,7 @@ class NumericColumns : public Source {
     name = where;
     columns = series_.size();
     if (columns == 0) refuse("{} has no numeric column to map", name);
-    check_shape(name, rows, columns);
+    check_shape(name, promised_rows = rows, columns);
     for (const Series& column : series_) names.push_back(column.head.name);
     for (Series& column : series_) column.head.type = {};  // So that each is read as doubles.
   }
@@ -116,8 +122,10 @@ void Series::read(std::uint64_t first, std::uint64_t count, AnnotationValues& ce
       missing ? missing->numbers<std::int8_t>(first, count) : std::vector<std::int8_t>(count);
   if (head.is_numeric && !head.type.is_wide()) {
     const auto numbers = values.numbers<double>(first, count);
+    const double none = values.missing_value();
     for (std::size_t i = 0; i < count; ++i) {
-      cells.numbers.push_back(absent[i] ? std::numeric_limits<double>::quiet_NaN() : numbers[i]);
+      cells.numbers.push_back(
+          absent[i] || numbers[i] == none ? std::numeric_limits<double>::quiet_NaN() : numbers[i]);
     }
   } else if (is_categorical) {
     for (const std::int64_t code : values.numbers<std::int64_t>(first, count)) {
@@ -158,6 +166,14 @@ Frame open_frame(const Node& root, const Node& node) {
     frame.rows = frame.index->values.size();
   }
   for (const std::string& key : keys) {
+    std::string why = node.obstacle(key);
+    for (const char* part : {"/codes", "/categories", "/values", "/mask"}) {
+      if (why.empty()) why = node.obstacle(key + part);
+    }
+    if (!why.empty()) {
+      frame.warnings.push_back(why + ". It was left out.");
+      continue;
+    }
     auto series = open_series(root, node, key);
     if (series && series->values.size() == frame.rows) {
       frame.columns.push_back(std::move(*series));

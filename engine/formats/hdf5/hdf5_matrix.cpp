@@ -1,6 +1,8 @@
 #include "formats/hdf5/hdf5_matrix.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 
 #include "formats/hdf5/hdf5_frame.hpp"
 #include "formats/streams/encoding.hpp"
@@ -20,9 +22,13 @@ std::optional<Node> sparse_shape(const Node& node) {
 
 class Dense : public Source {
  public:
-  explicit Dense(const Node& values) : values_(values), rows_(values.size()) {
+  explicit Dense(const Node& values)
+      : values_(values), rows_(values.size()), missing_(values.missing_value()) {
     name = values.name();
     type = *values.type();
+    if (!std::isnan(missing_) && type != Type::f32)
+      type = size_of(type) <= 2 ? Type::f32 : Type::f64;
+    promised_rows = rows_;
     columns = 1;
     const auto shape = values.shape();
     for (std::size_t axis = 1; axis < shape.size(); ++axis) {
@@ -31,6 +37,14 @@ class Dense : public Source {
     }
     check_shape(name, rows_, columns);
     if (columns == 0) refuse("{} has no columns", name);
+    if (values.has_gaps()) {
+      warnings.push_back(
+          name + " is a virtual dataset with parts that have no source; they hold its fill value.");
+    }
+    if (shape.size() > 1 && values.attribute("rhdf5-NA.OK")) {
+      notes.push_back(
+          name + " was saved by R, whose columns are the rows here; --transpose gives R's rows.");
+    }
   }
 
   double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
@@ -41,11 +55,18 @@ class Dense : public Source {
     block.rows = std::min<std::uint64_t>(rows_ - done_, block_bytes / row_bytes + 1);
     block.values.resize(block.rows * row_bytes);
     values_.read(done_, block.rows, type, block.values.data());
+    if (!std::isnan(missing_)) {
+      std::vector<double> numbers = widen(type, std::exchange(block.values, {}));
+      std::ranges::replace(numbers, type == Type::f32 ? static_cast<float>(missing_) : missing_,
+                           NAN);
+      append_as(type, numbers, block.values);
+    }
     done_ += block.rows;
   }
 
   Node values_;
   std::uint64_t rows_;
+  double missing_;
   std::uint64_t done_ = 0;
 };
 
@@ -64,6 +85,7 @@ class Compressed : public Source {
     type = *values_.type();
     is_sparse = true;
     columns = width;
+    promised_rows = rows;
   }
 
   double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
@@ -109,16 +131,32 @@ Rows read_sparse(const Node& group, const std::string& scratch) {
 }
 
 /// `budget` bounds the search, since groups may contain themselves.
-void add_matrices(const Node& node, std::size_t depth, int& budget,
-                  std::vector<std::string>& paths) {
+void add_contents(const Node& node, std::size_t depth, int& budget, Contents& contents) {
   if (sparse_shape(node) || (is_numeric(node) && node.shape().size() > 1)) {
-    paths.push_back(node.path());
+    contents.matrices.push_back(node.path());
   } else if (depth < 6) {
+    if (!node.is_group() && is_frame(node)) contents.tables.push_back(node.path());
     for (const std::string& key : node.children()) {
       if (--budget < 0) return;
-      if (const auto child = node.find(key)) add_matrices(*child, depth + 1, budget, paths);
+      if (std::string why = node.obstacle(key); !why.empty()) {
+        contents.obstacles.push_back(std::move(why));
+      } else if (const auto child = node.find(key)) {
+        add_contents(*child, depth + 1, budget, contents);
+      }
     }
   }
+}
+
+/// A table's first field of text names its rows only if its values differ. Unless it is called an
+/// index, it is an annotation too.
+Frame open_table(const Node& root, const Node& node) {
+  Frame frame = open_frame(root, node);
+  if (node.is_group() || !frame.index || is_one_of(frame.index->head.name, "index id"))
+    return frame;
+  const auto texts = frame.index->values.texts(0, std::min<std::uint64_t>(frame.rows, 1 << 16));
+  frame.columns.insert(frame.columns.begin(), *frame.index);
+  if (std::set(texts.begin(), texts.end()).size() < texts.size()) frame.index.reset();
+  return frame;
 }
 
 }  // namespace
@@ -134,10 +172,13 @@ Rows read_matrix(const Node& root, const std::string& path, const std::string& s
     return {std::make_unique<Dense>(*node), node->size()};
   }
   if (node && is_frame(*node)) {
-    const Frame frame = open_frame(root, *node);
+    const Frame frame = open_table(root, *node);
     return {read_frame(frame, node->name()), frame.rows};
   }
-  std::vector<std::string> paths = find_matrices(root);
+  const Contents contents = find_contents(root);
+  std::vector<std::string> paths = contents.matrices;
+  paths.insert(paths.end(), contents.tables.begin(), contents.tables.end());
+  if (paths.empty() && !contents.obstacles.empty()) refuse("{}", contents.obstacles[0]);
   if (paths.empty()) refuse("{} is an HDF5 file with no matrix of numbers in it", root.name());
   paths.resize(std::min<std::size_t>(paths.size(), 30));
   refuse("{0} {1}; name one, as in {0}:{2}, from: {3}", root.name(),
@@ -145,11 +186,11 @@ Rows read_matrix(const Node& root, const std::string& path, const std::string& s
          to_utf8(paths[0]), to_utf8(join(paths, ", ")));
 }
 
-std::vector<std::string> find_matrices(const Node& root) {
-  std::vector<std::string> paths;
+Contents find_contents(const Node& root) {
+  Contents contents;
   int budget = 10'000;
-  add_matrices(root, 0, budget, paths);
-  return paths;
+  add_contents(root, 0, budget, contents);
+  return contents;
 }
 
 }  // namespace bigmap::hdf5

@@ -21,8 +21,12 @@ Rows read_compressed(const Node& group, std::uint64_t rows, std::uint64_t column
 /// A dense or sparse matrix, or a data frame. Refuses anything else, listing the file's matrices.
 Rows read_matrix(const Node& root, const std::string& path, const std::string& scratch);
 
-/// The paths of the file's matrices.
-std::vector<std::string> find_matrices(const Node& root);
+struct Contents {
+  std::vector<std::string> matrices;   // Paths.
+  std::vector<std::string> tables;     // Those of datasets of records.
+  std::vector<std::string> obstacles;  // A message for each thing that cannot be opened.
+};
+Contents find_contents(const Node& root);
 
 // Each of these gives null for a file that does not have its layout. `path` may be empty.
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/hdf5/hdf5_links.hpp"
 #include "formats/sources/source.hpp"
 #include "formats/streams/encoding.hpp"
 #include "text/strings.hpp"
@@ -54,10 +55,10 @@ std::string missing_filter(hid_t dataset) {
 
 }  // namespace
 
-Node Node::root(const File& file) {
+Node Node::root(const File& file, const std::string& path) {
   Node node;
   node.file_name_ = file.name();
-  node.object_ = Handle(H5Gopen2(*attach(file, false), "/", H5P_DEFAULT));
+  node.object_ = Handle(H5Gopen2(*attach(file, false, path), "/", H5P_DEFAULT));
   if (*node.object_ < 0) {
     refuse("{} is an HDF5 file that is cut short or damaged; copy or save it again", file.name());
   }
@@ -113,8 +114,23 @@ std::optional<Node> Node::child(const std::string& key) const {
   if (H5Iget_type(*node.object_) == H5I_DATASET) {
     node.object_ = with_cache(Handle(node.object_.release()), *object_, key);
   }
-  if (*node.object_ < 0) return {};
-  return node;
+  if (*node.object_ >= 0 && (node.is_group() || virtual_parts(*node.object_).missing.empty()))
+    return node;
+  if (const std::string why = obstacle(key); !why.empty()) refuse("{}", why);
+  return {};
+}
+
+std::string Node::obstacle(const std::string& path) const {
+  if (!is_group()) return "";
+  std::string why = hdf5::obstacle(*object_, path);
+  if (why.empty()) {
+    const std::string missing =
+        virtual_parts(*Handle(H5Dopen2(*object_, path.c_str(), H5P_DEFAULT))).missing;
+    if (missing.empty()) return "";
+    why = fmt::format(
+        "takes its values from {}, which cannot be opened; put that file beside this one", missing);
+  }
+  return fmt::format("{}{}{} {}", name(), path_.empty() ? ':' : '/', to_utf8(path), why);
 }
 
 std::optional<Node> Node::find(std::string_view path) const {
@@ -173,10 +189,53 @@ std::optional<Type> Node::type() const {
   }
 }
 
-bool Node::is_boolean() const {
+std::map<std::int64_t, std::string> Node::enum_names() const {
+  std::map<std::int64_t, std::string> names;
   const Handle value = value_type();
-  return H5Tget_class(*value) == H5T_ENUM && H5Tget_member_index(*value, "TRUE") >= 0;
+  if (is_group() || H5Tget_class(*value) != H5T_ENUM || !type()) return names;
+  const Handle base(H5Tget_super(*value));
+  for (int i = 0; i < H5Tget_nmembers(*value); ++i) {
+    std::int64_t code = 0;
+    H5Tget_member_value(*value, i, &code);
+    H5Tconvert(*base, H5T_NATIVE_INT64, 1, &code, nullptr, H5P_DEFAULT);
+    char* name = H5Tget_member_name(*value, i);
+    names[code] = to_utf8(name != nullptr ? name : "");
+    H5free_memory(name);
+  }
+  return names;
 }
+
+bool Node::is_boolean() const {
+  const auto names = enum_names();
+  if (names.empty()) {  // rhdf5 marks its integers.
+    const auto mode =
+        H5Iget_type(*object_) == H5I_DATASET ? attribute("storage.mode") : std::nullopt;
+    return mode && type() != Type::text && mode->texts() == std::vector<std::string>{"logical"};
+  }
+  return std::ranges::all_of(names, [](const auto& named) {
+    return named.second == "FALSE" || named.second == "TRUE" || named.second == "NA";
+  });
+}
+
+double Node::missing_value() const {
+  if (H5Iget_type(*object_) != H5I_DATASET) return NAN;
+  for (const auto& [code, name] : enum_names()) {
+    if (name == "NA" && is_boolean()) return static_cast<double>(code);
+  }
+  for (const char* key : {"_FillValue", "missing_value", "missing-value-placeholder"}) {
+    const auto fill = attribute(key);
+    if (fill && fill->type().value_or(Type::text) != Type::text && fill->size() == 1 &&
+        fill->shape().size() < 2) {
+      return fill->numbers<double>(0, 1)[0];
+    }
+  }
+  // R's NA is the lowest integer.
+  const bool is_signed = type() == Type::i8 || type() == Type::i32 || type() == Type::i64;
+  if (!is_signed || !(is_boolean() || H5Aexists(*object_, "rhdf5-NA.OK") > 0)) return NAN;
+  return -std::ldexp(1.0, static_cast<int>(8 * H5Tget_size(*value_type())) - 1);
+}
+
+bool Node::has_gaps() const { return virtual_parts(*object_).has_gaps; }
 
 void Node::require_list(std::uint64_t first, std::uint64_t count) const {
   const bool is_partial_attribute = H5Iget_type(*object_) == H5I_ATTR && count != size();
@@ -212,10 +271,14 @@ void Node::read_as(std::uint64_t first, std::uint64_t count, hid_t as, void* val
     const Handle memory(
         H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr));
     if (H5Dread(*object_, *item, *memory, *stored, H5P_DEFAULT, values) >= 0) return;
+    const std::string failure = last_failure();
     if (const std::string filter = missing_filter(*object_); !filter.empty()) {
-      refuse("{} is compressed by HDF5 filter {}, which is not installed; save it with gzip",
-             name(), filter);
+      refuse(
+          "{} is compressed by HDF5 filter {}, which is not installed; save it with gzip or zstd",
+          name(), filter);
     }
+    refuse("{} cannot be decoded ({}): the file is cut short or damaged; copy or save it again",
+           name(), failure);
   }
   refuse("{} cannot be read: the file is cut short or damaged; copy or save it again", name());
 }
@@ -228,14 +291,23 @@ std::vector<std::string> Node::texts(std::uint64_t first, std::uint64_t count) c
   require_list(first, count);
   std::vector<std::string> strings;
   const Handle stored = value_type();
-  if (is_boolean()) {
-    for (const bool value : numbers<std::int8_t>(first, count)) {
-      strings.emplace_back(value ? "True" : "False");
+  const double missing = missing_value();
+  if (const auto names = enum_names(); !names.empty() || is_boolean()) {
+    const bool is_logical = is_boolean();
+    for (const std::int64_t code : numbers<std::int64_t>(first, count)) {
+      const auto found = names.find(code);
+      const bool is_true =
+          names.empty() ? code != 0 : found != names.end() && found->second == "TRUE";
+      const bool is_missing =
+          static_cast<double>(code) == missing || (!names.empty() && found == names.end());
+      strings.push_back(is_missing ? "" : !is_logical ? found->second : is_true ? "True" : "False");
     }
   } else if (type() != Type::text) {
     with_type(*type(), [&](auto zero) {
       for (const auto value : numbers<decltype(zero)>(first, count)) {
-        strings.push_back(std::isnan(value) ? "" : fmt::format("{}", value));
+        strings.push_back(std::isnan(value) || static_cast<double>(value) == missing
+                              ? ""
+                              : fmt::format("{}", value));
       }
     });
   } else if (H5Tis_variable_str(*stored) > 0) {

@@ -4,6 +4,7 @@
 #include <hdf5.h>
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -38,14 +39,15 @@ class Handle {
   hid_t id_ = H5I_INVALID_HID;
 };
 
-/// Opens `file`, which need not have a name, to read it or to write it afresh.
-Handle attach(const File& file, bool create);
+/// Opens `file`, which need not have a name, to read it or to write it afresh. Given its `path`,
+/// the library finds the files beside it that it refers to.
+Handle attach(const File& file, bool create, const std::string& path = "");
 hid_t native(Type type);
 
 /// A group, a dataset, an attribute, or one field of a dataset of records.
 class Node {
  public:
-  static Node root(const File& file);
+  static Node root(const File& file, const std::string& path = "");
 
   /// From the root, with no leading slash.
   const std::string& path() const { return path_; }
@@ -56,7 +58,10 @@ class Node {
   bool is_group() const { return H5Iget_type(*object_) == H5I_GROUP; }
   /// A group's members, or the fields of records.
   std::vector<std::string> children() const;
+  /// Nothing if there is no such name; refuses one that cannot be read, with its `obstacle`.
   std::optional<Node> find(std::string_view path) const;
+  /// A message that says why a name leads to nothing that can be read; else empty.
+  std::string obstacle(const std::string& path) const;
   Node at(std::string_view path) const;
   std::optional<Node> attribute(const std::string& key) const;
 
@@ -67,6 +72,12 @@ class Node {
   /// The type that holds its values, if they are numbers or text.
   std::optional<Type> type() const;
   bool is_boolean() const;
+  /// The names of an enum by their values; else none.
+  std::map<std::int64_t, std::string> enum_names() const;
+  /// The number that its type or its attributes say stands for a missing value; else NaN.
+  double missing_value() const;
+  /// Whether it is a virtual dataset, some of whose values have no source.
+  bool has_gaps() const;
 
   /// `count` items of the first axis from `first` on, with all their other axes.
   void read(std::uint64_t first, std::uint64_t count, Type as, void* values) const;

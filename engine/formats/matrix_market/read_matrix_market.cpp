@@ -110,6 +110,7 @@ std::unique_ptr<Source> read_coordinates(Records& records, const Banner& banner,
                                          const std::string& scratch, bool transpose) {
   auto entries = std::make_unique<Entries>(scratch);
   bool all_whole = true;
+  std::array<bool, 2> halves{};
   read_entries(records, banner.entries, banner.is_pattern ? 2 : 3, [&](const auto& numbers) {
     const auto [i, j, value] = numbers;
     if (!is_whole_within(i, 1, static_cast<double>(banner.rows)) ||
@@ -121,10 +122,19 @@ std::unique_ptr<Source> read_coordinates(Records& records, const Banner& banner,
     const auto row = static_cast<std::size_t>(transpose ? j : i) - 1;
     const auto column = static_cast<std::size_t>(transpose ? i : j) - 1;
     entries->add(row, column, value);
-    if (banner.mirror != 0 && row != column) entries->add(column, row, banner.mirror * value);
+    if (banner.mirror != 0 && row != column) {
+      entries->add(column, row, banner.mirror * value);
+      halves[row < column] = true;
+    }
     constexpr double most = std::numeric_limits<std::int32_t>::max();
     all_whole &= is_whole_within(value, -most, most);
   });
+  if (halves[0] && halves[1]) {
+    entries->warnings.push_back(fmt::format(
+        "{} is symmetric by its first line, but has entries in both halves. All were mirrored and "
+        "summed; if it lists both in full, write \"general\" there.",
+        records.stream().name()));
+  }
   entries->type = all_whole ? Type::i32 : Type::f64;
   entries->finish(transpose ? banner.columns : banner.rows);
   return entries;
@@ -158,32 +168,43 @@ std::unique_ptr<Source> read_dense(Records& records, const Banner& banner,
 
 }  // namespace
 
-std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream,
-                                           const std::string& scratch, bool transpose) {
+std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream, const Reading& reading,
+                                           const std::function<bool(const MatrixSize&)>& turns_at) {
   Records records(std::move(stream), ' ');
+  records.has_quotes = false;
+  const bool is_cell_rangers =
+      records.stream().peek(256).substr(0, 256).find("\n%metadata_json") != std::string_view::npos;
   const Banner banner = read_banner(records);
   const std::string& name = records.stream().name();
+  const std::string& scratch = reading.scratch;
+  const bool transpose = turns_at({banner.rows, banner.columns, is_cell_rangers});
   const bool turns = transpose && banner.is_sparse;
+  const std::uint64_t rows = turns ? banner.columns : banner.rows;
   const std::uint64_t columns = turns ? banner.rows : banner.columns;
-  check_shape(name, turns ? banner.columns : banner.rows, columns);
+  check_shape(name, rows, columns);
+  reading.check_rows(name, rows);
   auto source = banner.is_sparse ? read_coordinates(records, banner, scratch, transpose)
                                  : read_dense(records, banner, scratch);
   source->name = name;
   source->format = banner.is_sparse ? "sparse Matrix Market" : "dense Matrix Market";
   source->is_pattern = banner.is_pattern;
   source->columns = columns;
-  return transpose && !turns ? transposed(std::move(source), scratch) : std::move(source);
+  if (transpose && !turns) source = transposed(std::move(source), scratch);
+  source->promised_rows = transpose ? banner.columns : banner.rows;
+  return source;
+}
+
+bool is_matrix_market(Stream& stream) {
+  // The banner's letters, whatever the encoding has put between them.
+  std::string start(stream.peek(64).substr(0, 64));
+  std::erase_if(start, [](unsigned char byte) { return byte == 0 || byte >= 0x80; });
+  return start.starts_with('%') && plain_word(start.substr(0, 14)).starts_with("matrixmarket");
 }
 
 std::unique_ptr<Source> open_matrix_market(Input& input) {
-  if (!input.stream) return nullptr;
-  // The banner's letters, whatever the encoding has put between them.
-  std::string start(input.stream->peek(64).substr(0, 64));
-  std::erase_if(start, [](unsigned char byte) { return byte == 0 || byte >= 0x80; });
-  if (!start.starts_with('%') || !plain_word(start.substr(0, 14)).starts_with("matrixmarket")) {
-    return nullptr;
-  }
-  return read_matrix_market(std::move(input.stream), input.reading.scratch, false);
+  if (!input.stream || !is_matrix_market(*input.stream)) return nullptr;
+  return read_matrix_market(std::move(input.stream), input.reading,
+                            [](const MatrixSize&) { return false; });
 }
 
 }  // namespace bigmap

@@ -1,16 +1,23 @@
 // Reads Matrix Market files.
 #pragma once
 
+#include <functional>
 #include <memory>
-#include <string>
 
-#include "formats/sources/source.hpp"
-#include "formats/streams/stream.hpp"
+#include "formats/formats.hpp"
 
 namespace bigmap {
 
-/// A Matrix Market file, or with `transpose` its columns as rows at no extra cost.
-std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream,
-                                           const std::string& scratch, bool transpose);
+struct MatrixSize {
+  std::uint64_t rows = 0;
+  std::uint64_t columns = 0;
+  bool is_cell_rangers = false;  // A comment says so.
+};
+
+bool is_matrix_market(Stream& stream);
+
+/// A Matrix Market file, or if `turns` says so its columns as rows, at no extra cost.
+std::unique_ptr<Source> read_matrix_market(std::unique_ptr<Stream> stream, const Reading& reading,
+                                           const std::function<bool(const MatrixSize&)>& turns);
 
 }  // namespace bigmap

@@ -39,10 +39,8 @@ std::vector<std::uint64_t> parse_shape(const Input& input, std::string_view text
 }
 
 /// Reads a type such as '<f8'.
-void parse_type(const Input& input, std::string_view text, ArrayLayout& layout) {
-  if (text.starts_with('[')) {
-    refuse("{} holds a structured array; save its numeric fields as a plain one", input.name);
-  }
+void parse_type(const Input& input, std::string_view text, ArrayLayout& layout,
+                bool may_pad = false) {
   if (text.size() < 4) refuse_header(input);
   const std::string_view spelling = text.substr(1, text.find(text[0], 1) - 1);
   layout.is_big_endian = text[1] == '>';
@@ -58,13 +56,57 @@ void parse_type(const Input& input, std::string_view text, ArrayLayout& layout) 
   const bool is_whole = kind_in("iub") && std::has_single_bit(width) && width <= 8;
   const bool is_real =
       kind_in("f") && (width == 2 || width == 4 || width == 8 || width == sizeof(long double));
-  if (!is_whole && !is_real && !(kind_in("SU") && width > 0 && width <= block_bytes)) {
+  if (!is_whole && !is_real &&
+      !(kind_in(may_pad ? "SUV" : "SU") && width > 0 && width <= block_bytes)) {
     const char* what = kind_in("O")   ? "Python objects"
                        : kind_in("c") ? "complex numbers"
                                       : "values";
     refuse("{} holds {} of type {}, not real numbers; convert it with astype before saving",
            input.name, what, in_quotes(spelling));
   }
+}
+
+/// Takes a Python string off the front of `text`.
+std::string take_string(const Input& input, std::string_view& text) {
+  if (!text.starts_with('\'') && !text.starts_with('"')) {
+    refuse("{} holds records within records; save its numeric fields as a plain array", input.name);
+  }
+  std::string string;
+  const char quote = text[0];
+  for (text.remove_prefix(1); !text.starts_with(quote);) {
+    if (text.size() < 12) refuse_header(input);
+    const std::size_t digits = text[0] != '\\'  ? 0
+                               : text[1] == 'x' ? 2
+                               : text[1] == 'u' ? 4
+                                                : 8 * (text[1] == 'U');
+    std::uint32_t code = 0;
+    std::from_chars(text.data() + 2, text.data() + 2 + digits, code, 16);
+    const std::size_t size = 1 + (text[0] == '\\') + digits;
+    digits > 0 ? append_code_point(string, code) : string.push_back(text[size - 1]);
+    text.remove_prefix(size);
+  }
+  text.remove_prefix(std::min(text.find_first_not_of(", ", 1), text.size()));
+  return to_utf8(string);
+}
+
+/// Reads a list such as [('x', '<f4'), ('v', '<f8', (3,))], and takes it off `text`.
+std::vector<ArrayLayout> take_fields(const Input& input, std::string_view& text) {
+  std::vector<ArrayLayout> fields;
+  for (text.remove_prefix(1); text.starts_with('(');) {
+    text.remove_prefix(1);
+    ArrayLayout& field = fields.emplace_back();
+    field.name = take_string(input, text);
+    const std::string_view type = text;
+    take_string(input, text);
+    parse_type(input, type, field, true);
+    if (text.starts_with('(')) {
+      field.shape = parse_shape(input, text);
+      text.remove_prefix(text.find(')'));
+    }
+    text.remove_prefix(std::min(text.find_first_not_of("), "), text.size()));
+  }
+  if (fields.empty() || !text.starts_with(']')) refuse_header(input);
+  return fields;
 }
 
 }  // namespace
@@ -81,7 +123,14 @@ ArrayLayout read_npy_header(Input& input) {
   if (header.size() < length) refuse_header(input);
 
   ArrayLayout layout{.format = "NumPy .npy", .header_bytes = prefix + length};
-  parse_type(input, value_of(input, header, "descr"), layout);
+  std::string_view type = value_of(input, header, "descr");
+  if (type.starts_with('[')) {
+    const std::string_view before = header.substr(0, header.size() - type.size());
+    layout.fields = take_fields(input, type);
+    layout.shape = parse_shape(input, value_of(input, std::string(before) += type, "shape"));
+    return layout;
+  }
+  parse_type(input, type, layout);
   layout.is_column_major = value_of(input, header, "fortran_order").starts_with("True");
   layout.shape = parse_shape(input, value_of(input, header, "shape"));
   return layout;

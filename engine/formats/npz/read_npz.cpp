@@ -21,7 +21,7 @@ NamedArray describe_array(const Npz& npz, const std::string& name) {
   input.stream->peek(1);
   try {
     const ArrayLayout layout = read_npy_header(input);
-    return {name, layout.shape, layout.kind != 'S' && layout.kind != 'U'};
+    return {name, layout.shape, !is_text(layout) && layout.fields.empty()};
   } catch (const Error&) {
     return {name, {}, false};
   }

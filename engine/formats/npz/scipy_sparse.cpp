@@ -23,7 +23,7 @@ class FlatValues {
     ArrayLayout layout = read_npy_header(input);
     name = input.name;
     shape = layout.shape;
-    if (layout.kind == 'S' || layout.kind == 'U') refuse_misfit(name);
+    if (is_text(layout) || !layout.fields.empty()) refuse_misfit(name);
     for (const std::uint64_t axis : shape) {
       if (__builtin_mul_overflow(left_, axis, &left_)) refuse_misfit(name);
     }

@@ -5,15 +5,15 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <utility>
 
+#include "formats/sources/array_records.hpp"
 #include "formats/sources/column_major.hpp"
 #include "formats/streams/encoding.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
-
-bool is_text(const ArrayLayout& layout) { return layout.kind == 'S' || layout.kind == 'U'; }
 
 Type stored_type(const ArrayLayout& layout) {
   if (layout.kind == 'f') return layout.width <= 4 ? Type::f32 : Type::f64;
@@ -77,7 +77,7 @@ class RowMajor : public Source {
     if (!stream_->read(block.rows * row_bytes, block.values)) refuse_short(*this, layout_.shape[0]);
     row_ += block.rows;
     if (is_text(layout_)) {
-      take_text(block);
+      block.annotations[0].text = texts_of(layout_, std::exchange(block.values, {}));
     } else {
       make_native(layout_, block.values);
     }
@@ -87,19 +87,6 @@ class RowMajor : public Source {
           "{} goes on after the {} rows that its header promises; the rest was not read.", name,
           with_commas(row_)));
     }
-  }
-
-  void take_text(Block& block) const {
-    if (layout_.kind == 'U' && layout_.is_big_endian) swap_bytes(block.values, 4);
-    for (std::size_t r = 0; r < block.rows; ++r) {
-      const std::string_view bytes(block.values.data() + r * layout_.width, layout_.width);
-      std::string text(layout_.kind == 'S' ? bytes : "");
-      for (std::size_t at = 0; layout_.kind == 'U' && at < bytes.size(); at += 4) {
-        append_code_point(text, load<char32_t>(&bytes[at]));
-      }
-      append_text(block.annotations[0].text, text);
-    }
-    block.values.clear();
   }
 
   std::unique_ptr<Stream> stream_;
@@ -144,8 +131,30 @@ class ColumnMajor : public Source {
 
 }  // namespace
 
+bool is_text(const ArrayLayout& layout) { return layout.kind == 'S' || layout.kind == 'U'; }
+
+std::vector<double> numbers_of(const ArrayLayout& layout, std::string values) {
+  make_native(layout, values);
+  return widen(stored_type(layout), values);
+}
+
+std::string texts_of(const ArrayLayout& layout, std::string values) {
+  if (layout.kind == 'U' && layout.is_big_endian) swap_bytes(values, 4);
+  std::string packed;
+  for (std::size_t first = 0; first < values.size(); first += layout.width) {
+    const std::string_view bytes(values.data() + first, layout.width);
+    std::string text(layout.kind == 'S' ? bytes : "");
+    for (std::size_t at = 0; layout.kind == 'U' && at < bytes.size(); at += 4) {
+      append_code_point(text, load<char32_t>(&bytes[at]));
+    }
+    append_text(packed, text);
+  }
+  return packed;
+}
+
 std::unique_ptr<Source> read_array(std::unique_ptr<Stream> stream, const ArrayLayout& layout,
                                    const std::string& scratch) {
+  if (!layout.fields.empty()) return read_records(std::move(stream), layout);
   Head head{.name = stream->name(), .format = layout.format, .columns = 1};
   if (layout.shape.empty() || std::ranges::count(layout.shape, 0) > 0) {
     refuse("{} holds {}; give an array of rows and columns", head.name,
@@ -157,6 +166,7 @@ std::unique_ptr<Source> read_array(std::unique_ptr<Stream> stream, const ArrayLa
     check_shape(head.name, rows, head.columns *= axis);
   }
   check_shape(head.name, rows, head.columns);
+  head.promised_rows = rows;
   if (is_text(layout)) {
     if (head.columns > 1) refuse("{} holds text, not numbers; save it as CSV", head.name);
     head.columns = 0;

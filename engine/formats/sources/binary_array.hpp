@@ -20,7 +20,15 @@ struct ArrayLayout {
   bool is_big_endian = false;
   bool is_column_major = false;
   std::size_t header_bytes = 0;
+  /// Of records: each field with its name and the shape of one value. The kind of padding is V.
+  std::vector<ArrayLayout> fields;
+  std::string name;
 };
+
+bool is_text(const ArrayLayout& layout);
+/// Stored values as doubles, and as a packed list of text.
+std::vector<double> numbers_of(const ArrayLayout& layout, std::string values);
+std::string texts_of(const ArrayLayout& layout, std::string values);
 
 /// The array in `stream`, whose header has only been peeked at. Text becomes one annotation.
 std::unique_ptr<Source> read_array(std::unique_ptr<Stream> stream, const ArrayLayout& layout,

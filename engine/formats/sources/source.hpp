@@ -11,10 +11,13 @@
 
 #include "numeric/type.hpp"
 #include "table/annotation_type.hpp"
+#include "table/calibration.hpp"
 
 namespace bigmap {
 
 constexpr std::uint64_t max_rows = 2'147'483'647;
+/// For the default method, in which an edge's index and weight share 32 bits.
+constexpr std::uint64_t max_refined_rows = 1 << 27;
 constexpr std::uint64_t max_columns = 16'777'216;
 /// A source should give about this many bytes of values at a time.
 constexpr std::size_t block_bytes = 1 << 20;
@@ -38,6 +41,7 @@ struct AnnotationValues {
 struct Block {
   std::size_t rows = 0;
   std::uint64_t first_row = 0;  // Within its file; `read` sets it.
+  std::size_t file = 0;         // Which of several joined files they come from.
   /// Of the source's type, in this machine's byte order: row-major, or one for each index.
   std::string values;
   /// Only if sparse: rows + 1 offsets counted from 0, and each entry's column. The columns of a row
@@ -68,17 +72,15 @@ struct Head {
   bool has_ids = false;
   std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;
+  std::uint64_t promised_rows = 0;  // 0 where the header does not tell.
 
   // Each of these is empty, or has an item for every column.
   std::vector<std::string> names;
   std::vector<std::string> aliases;
-  std::vector<std::string> feature_types;         // Such as Cell Ranger's "Gene Expression".
-  std::vector<bool> unmapped;                     // Left out of the map unless --columns is given.
-  std::vector<std::array<double, 3>> amplifiers;  // Decades, offset and range; 0 decades if linear.
+  std::vector<std::string> feature_types;  // Such as Cell Ranger's "Gene Expression".
+  std::vector<bool> unmapped;              // Left out of the map unless --columns is given.
 
-  std::vector<std::int32_t> spillover_columns;
-  std::vector<double> spillover;  // Row-major, a row and a column for each of those.
-
+  std::vector<Calibration> calibrations;  // None, or one for each file.
   std::vector<AnnotationHead> annotations;
 
   /// Whole sentences for the user, who gets them after the last block.

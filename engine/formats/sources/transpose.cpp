@@ -14,6 +14,7 @@ std::unique_ptr<Source> describe(std::unique_ptr<Turned> turned, const Head& old
   turned->type = old.type;
   turned->is_pattern = old.is_pattern;
   turned->columns = rows;
+  turned->promised_rows = old.columns;
   turned->names = unpack(ids);
   turned->notes = old.notes;
   turned->warnings = old.warnings;

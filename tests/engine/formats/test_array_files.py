@@ -120,7 +120,7 @@ UNREADABLE = {
     "short npy": (npy(CUBE)[:-1], ["truncated", "7 rows"]),
     "short npy header": (npy(CUBE)[:40], ["truncated", ".npy"]),
     "complex npy": (npy(CUBE * 1j), ["complex"]),
-    "boastful IDX": (struct.pack(">4B2I", 0, 0, 8, 2, 2**31 - 1, 2**12), ["truncated", "IDX"]),
+    "boastful IDX": (struct.pack(">4B2I", 0, 0, 8, 2, 2**27, 2**12), ["truncated", "IDX"]),
     "too many rows": (struct.pack(">4B2I", 0, 0, 8, 2, 2**31, 1), ["2,147,483,647"]),
     "too many columns": (f"{BANNER}5 20000000 0\n", ["16,777,216"]),
     "boastful matrix": (f"{BANNER}5 5 9999999999\n1 1 1\n", ["truncated", "9,999,999,999"]),
@@ -138,3 +138,42 @@ def test_an_absent_file_and_a_plain_folder_are_refused(bigmap):
     assert says(bigmap.refused("absent.csv"), "absent.csv", "No such file")
     (bigmap.folder / "things").mkdir()
     assert says(bigmap.refused("things"), "things", "folder")
+
+
+def test_a_structured_array_gives_columns_ids_and_annotations(bigmap):
+    fields = [("id", "U2"), ("größe", ">i2"), ("shape", "S3"), ("it's", "f4", (2, 3))]
+    records = np.zeros(7, np.dtype(fields, align=True))
+    records["id"], records["größe"], records["shape"] = list("abcdefg"), range(7), "odd"
+    records["it's"] = CUBE
+    table = Imported(bigmap, write(bigmap, npy(records)))
+    assert np.array_equal(table.data, np.c_[range(7), CUBE.reshape(7, 6)])
+    assert table.mapped[:2] == ["größe", "it's_1"]
+    assert (table["ids"], table.annotation("shape")) == (list("abcdefg"), ["odd"] * 7)
+    assert "truncated" in bigmap.refused(write(bigmap, npy(records)[:-1]))
+
+
+def tall_npy(rows):
+    content = io.BytesIO()
+    header = {"descr": "<f4", "fortran_order": False, "shape": (rows, 2)}
+    np.lib.format.write_array_header_1_0(content, header)
+    return content.getvalue()
+
+
+COORDINATES = "%%MatrixMarket matrix coordinate real general\n{} {} 2\n1 1 1\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (COORDINATES.format(140_000_000, 2), [], "at most 134,217,728"),
+        (COORDINATES.format(3_000_000_000, 2), [], "limit is 2,147,483,647"),
+        (tall_npy(140_000_000), [], "at most 134,217,728"),
+        (tall_npy(20_000_000), ["--transpose"], "limit is 16,777,216"),
+        (tall_npy(20_000_000), ["--input-kind", "distances"], "is square"),
+        (COORDINATES.format(9**7, 9**7) + "2 1 1\n", ["--input-kind", "distances"], "disk"),
+    ],
+    ids=range(6),
+)
+def test_a_size_past_the_limits_is_refused_before_any_row(bigmap, content, options, cause):
+    """Most of these files end early, which a reader that went on would say instead."""
+    assert cause in bigmap.refused(write(bigmap, content), *options)

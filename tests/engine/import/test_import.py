@@ -113,6 +113,41 @@ def test_a_file_of_labels_is_joined_by_id_or_else_by_order(bigmap, table, labels
     assert f"joined by {how}" in joined.said
 
 
+LONG = ["CD4 T cell", "NK", "B cell", "CD4 T cell", "2 cell", "NK", "CD8 T cell", "B cell"]
+COMMAS = ["T cell, naive", "T cell, memory", "B cell", "T cell, naive"] * 2
+NAMES_OF_TWO = ["Homo sapiens", "Mus musculus", "Danio rerio", "Bos taurus"]
+NAMES_OF_TWO += ["Sus scrofa", "Gallus gallus", "Ovis aries", "Felis catus"]
+BY_ID = list(zip(IDS, LONG, strict=True))[::-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (lines(zip(LONG)), LONG),
+        (lines(zip(["cell type", *LONG])), LONG),
+        (lines(zip(["side population", *LONG[1:]])), ["side population", *LONG[1:]]),
+        (lines(zip(COMMAS)), COMMAS),
+        (lines(zip(NAMES_OF_TWO)), NAMES_OF_TWO),
+        ("cluster 1\ncluster 2\n" * 4, ["cluster 1", "cluster 2"] * 4),
+        (lines(BY_ID, " "), LONG),
+        (lines([("barcode", "type"), *BY_ID], " "), LONG),
+        ('"x"\n' + lines(((f'"{i}"', f'"{x}"') for i, x in enumerate(LONG, 1)), " "), LONG),
+        (lines([("type", "barcode"), *(row[::-1] for row in BY_ID)]), LONG),
+    ],
+    ids=range(10),
+)
+def test_a_label_may_have_several_words(bigmap, text, labels):
+    table = Imported(bigmap, write(bigmap, NAMED), "--labels", write(bigmap, text, "labels"))
+    assert table.labels == labels
+
+
+def test_one_of_several_columns_of_labels_can_be_chosen(bigmap):
+    rows = [("id", "fine", "coarse"), *((name, label, label[0]) for name, label in BY_ID)]
+    options = write(bigmap, NAMED), "--labels"
+    assert "labels:COLUMN" in bigmap.said(*options, write(bigmap, lines(rows), "labels"))
+    assert Imported(bigmap, *options, "labels:fine").labels == LONG
+
+
 def test_labels_may_be_an_array_of_strings(bigmap):
     np.save(bigmap.folder / "labels.npy", LABELS)
     assert Imported(bigmap, write(bigmap, TABLE), "--labels", "labels.npy").labels == LABELS
@@ -145,6 +180,15 @@ def test_several_inputs_are_joined_with_columns_matched_by_name(bigmap):
     assert table.labels == ["a.csv"] * 8 + ["b.tsv"] * 3 + ["c.npy"] * 2
 
 
+def test_points_without_ids_in_three_dimensions_can_be_the_start(bigmap):
+    options = write(bigmap, TABLE), "--dimensions", 3
+    earlier = Imported(bigmap, *options)["embedding"].reshape(8, 3)
+    bigmap("export", "map.bigmap", "-o", "points.npy")
+    assert np.array_equal(
+        Imported(bigmap, *options, "--init", "points.npy")["given_start"], earlier
+    )
+
+
 def test_inputs_whose_columns_differ_are_refused(bigmap):
     other = write(bigmap, TABLE.replace("FSC", "CD8"), "b.csv")
     message = bigmap.refused(write(bigmap, TABLE, "a.csv"), other)
@@ -154,7 +198,10 @@ def test_inputs_whose_columns_differ_are_refused(bigmap):
 def test_an_earlier_map_or_its_exported_points_can_be_the_start(bigmap):
     earlier = Imported(bigmap, write(bigmap, NAMED))["embedding"].reshape(8, 2)
     bigmap("export", "map.bigmap", "-o", "points.csv")
-    for start in "map.bigmap", "points.csv":
+    bigmap("export", "map.bigmap", "-o", "points.npy")
+    header, *rows = (bigmap.folder / "points.csv").read_text().splitlines(keepends=True)
+    write(bigmap, header + "".join(sorted(rows, reverse=True)), "sorted.csv")
+    for start in "map.bigmap", "points.csv", "points.npy", "sorted.csv":
         given = Imported(bigmap, "input", "--init", start)["given_start"]
         assert np.array_equal(given.astype("f4"), earlier)
 
