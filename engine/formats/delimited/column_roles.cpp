@@ -195,6 +195,10 @@ class RoleFinder {
     }
     if (names_rows && names_.size() > 1 && is_one_of(names_[0], index_words))
       return take_ids(0, true);
+    const auto genes = std::ranges::find_if(names_, [](const auto& name) { return is_one_of(name, gene_words); });
+    if (reading_.transpose && genes != names_.end() && genes != names_.begin() && !is_id_heading(names_[0])) {
+      return take_ids(genes - names_.begin(), true);
+    }
     if (!may_number || !tallies_[0].is_numeric()) return;
     const bool is_named = has_genes_ || (names_rows && is_id_heading(names_[0]));
     if (!is_named && !(reading_.transpose && (tallies_[0].words > 0 || numbers_rows()))) return;
@@ -249,7 +253,7 @@ class RoleFinder {
     const Tally& tally = tallies_[c];
     const Use use = describes_[c] ? Use::unmapped : uses_[c];
     if (column.is_id || (describes_[c] && reading_.transpose)) column.list_length = 0;
-    if (column.is_id && c == first_ && head_.id_name == column.name) return;
+    if (column.is_id && (reading_.transpose || (c == first_ && head_.id_name == column.name))) return;
     column.forgives = use == Use::unmapped;
     for (std::size_t i = 0; i < column.list_length; ++i) {
       head_.names.push_back(item_name(column, i));

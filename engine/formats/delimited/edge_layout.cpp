@@ -197,7 +197,7 @@ EdgeLayout find_edge_layout(const Sample& whole, const Reading& reading, const s
   const bool is_length_clear =
       length ? names_length(layout.fields[*length]) || (is_customary && !layout.has_header)
              : !has_spare;
-  layout.is_guess = !(named || is_customary) || !is_length_clear;
+  layout.is_guess = !(named || is_customary) || !is_length_clear || layout.fields[layout.columns.from].has_fractions || layout.fields[layout.columns.to].has_fractions;
   return layout;
 }
 

@@ -108,7 +108,12 @@ class EdgeReader {
       refuse("{}: the length {} is {}; lengths must be finite and at least 0", records_.place(),
              in_quotes(spelt), *length < 0 ? "negative" : "missing or infinite");
     }
-    edges_.add(field(from), field(to), *length);
+    // pandas writes 7 as 7.0 in a column that has had a missing value.
+    const auto node = [&](std::size_t c) {
+      const bool is_whole = layout_.fields[c].is_numeric && !layout_.fields[c].has_fractions;
+      return field(c).substr(0, field(c).size() - (is_whole && field(c).ends_with(".0") ? 2 : 0));
+    };
+    edges_.add(node(from), node(to), *length);
   }
 
   /// Only the whole file shows whether the first line's names occur again. Even if not, it is an

@@ -58,6 +58,13 @@ class LabelList : public Source {
              (line.is_comment && (line.fields[0].size() == 1 || line.fields[0][1] == ' '));
     };
     sample.lines.erase(sample.lines.begin(), std::ranges::find_if_not(sample.lines, is_above));
+    // Titles may stand above a header.
+    const auto top = std::span(sample.lines).first(std::min<std::size_t>(sample.lines.size(), 6));
+    const auto header = std::ranges::find_if(top, [&](const Line& line) {
+      return width_ > 1 && records_.separator != ' ' && line.fields.size() == width_ &&
+             is_one_of(line.fields[0], index_words) && is_label_word(line.fields.back());
+    });
+    if (header != top.end()) sample.lines.erase(sample.lines.begin(), sample.lines.begin() + (header - top.begin()));
     const auto ends_empty = [](const Line& line) { return line.fields.back().empty(); };
     if (width_ > 1 && std::ranges::all_of(sample.lines, ends_empty)) --width_;
     return sample.lines;

@@ -41,6 +41,7 @@ SPELLINGS = {
     "blank rows": lines(ROWS, end="\n\n"),
     "title": "Plate 7, day 2\n\n" + CLEAN,
     "padded title": "Report,,,\nRows,8,,\n,,,\n" + CLEAN,
+    "Markdown fence": f"```csv\n{CLEAN}```\n",
     "comments": "# made by x\n# a, b\n" + CLEAN + "# end\n",
     "declared separator": "sep=;\n" + lines(ROWS, ";"),
     "typographic minus": CLEAN.replace("-", "\u2212"),

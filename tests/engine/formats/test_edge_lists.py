@@ -66,6 +66,7 @@ LAYOUTS = {
     "no header, weight first": (typed("whole na nb"), "whole", True),
     "counts first": (typed("a b", "100 24", " "), "one", True),
     "title": ("Roads\n" + typed("na nb w", "from,to,length"), "w", True),
+    "nodes as floats": (lines((a, float(b)) for a, b in RING), "one", False),
     "hashtags": (typed("ta tb w"), "w", False),
     "no header": (typed("na nb"), "one", False),
 }

@@ -37,6 +37,7 @@ COUNT_TABLES = {
     "featureCounts": COMMAND + counts(FEATURES, exons),
     "featureCounts of single exons": counts(FEATURES, lambda g: [g % 3, g, g + 9, "-", 10]),
     "TCGA": counts(["gene_id", "Hugo_Symbol", "Entrez_Gene_Id"], lambda g: [f"G{g}", 5 * g]),
+    "ids last": pd.DataFrame(COUNTS, columns=SAMPLES).assign(GeneID=GENES).to_csv(index=False),
     "after pandas' index": pd.DataFrame(COUNTS, pd.Index(GENES, name="GeneID"), SAMPLES)
     .reset_index()
     .to_csv(),
