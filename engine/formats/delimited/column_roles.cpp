@@ -18,7 +18,8 @@ constexpr std::string_view gene_words =
 constexpr std::string_view gene_facts =
     "chr chrom chromosome chromosomename seqname seqnames start end stop strand length width "
     "genelength transcriptlength effectivelength efflength genestart geneend startposition "
-    "endposition genestartbp geneendbp txstart txend chromstart chromend gc gccontent copies";
+    "endposition genestartbp geneendbp txstart txend chromstart chromend gc gccontent copies "
+ "description";
 
 class RoleFinder {
  public:
@@ -120,11 +121,13 @@ class RoleFinder {
     std::size_t plain = 0;
     std::vector<std::size_t> lengths(columns_.size());
     for (std::size_t c = first_; c < columns_.size(); ++c) {
-      lengths[c] = usual_length(c);
+      const bool may_be_exons = is_one_of(names_[c], gene_facts);
+ lengths[c] = may_be_exons ? 0 : usual_length(c);
       // From here on a list is no number.
       tallies_[c].numbers -= tallies_[c].lists;
       tallies_[c].words += tallies_[c].lists;
-      plain += tallies_[c].is_numeric();
+      if (may_be_exons) tallies_[c].lists = 0;
+ plain += tallies_[c].is_numeric();
     }
     for (std::size_t c = first_; c < columns_.size(); ++c) {
       if (lengths[c] > plain) columns_[c].list_length = lengths[c];
@@ -275,6 +278,10 @@ class RoleFinder {
     head_.annotations.push_back({column.name, false, {}, head_.names.size()});
     if (use != Use::open || column.is_id || maps_lists_ || tally.lists > 0) return;
     if (tally.decorated > tally.words) {
+ const std::vector<std::string>& top = rows_[0].fields;
+ if (c < top.size() && top[c].starts_with('[') && !top[c].ends_with(']')) {
+   refuse("{} line {}: a list opens at {} and holds the separator; put each list in quotes", head_.name, rows_[0].number, in_quotes(top[c]));
+ }
       head_.warnings.push_back(
           fmt::format("Column {} is not mapped, because its numbers have units or signs; remove "
                       "those to map it.",

@@ -97,11 +97,10 @@ bool choose_tokens(Records& records) {
   // Years or wavelengths make a header.
   const auto top = std::span(sample.lines[0].fields).last(width - 1);
   const auto value = [](const std::string& field) { return parse_number(field).value_or(0); };
-  if (std::ranges::none_of(top, is_fraction) ||
-      (std::ranges::is_sorted(top, {}, value) &&
-       is_one_of(sample.lines[0].fields[0], index_words))) {
-    return false;
-  }
+  const bool rises = std::ranges::is_sorted(top, {}, value);
+  const bool is_heading = is_one_of(sample.lines[0].fields[0], index_words) || is_id_heading(sample.lines[0].fields[0]) || is_one_of(sample.lines[0].fields[0], label_words);
+  const bool is_whole = std::ranges::none_of(top, is_fraction);
+  if (rises + is_heading + is_whole > 1 || (is_whole && (fewest_tabs > 0 || std::ranges::any_of(sample.lines.back().fields, is_fraction)))) return false;
   records.separator = fewest_tabs + 1 >= width ? '\t' : ' ';
   records.after_token = width - 1;
   records.has_quotes = false;

@@ -13,7 +13,7 @@ enum class ListLook {
 };
 
 /// Reads a list such as [1, 2], {1,2}, c(1, 2) or array([1 2], dtype=float32) into `numbers`. One
-/// without brackets needs four numbers and a point to be told from a date or a code.
+/// without brackets needs four decimals or 16 whole numbers to be told from a date or a code.
 ListLook read_list(std::string_view field, std::vector<double>& numbers);
 bool is_list(std::string_view field);
 

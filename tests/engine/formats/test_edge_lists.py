@@ -62,6 +62,7 @@ LAYOUTS = {
     "NetworkX with commas": (typed("a b numpy"), "w", False),
     "any names": (typed("na nb", "employee,manager"), "one", True),
     "any names, weight first": (typed("w na nb", "km,here,there"), "w", True),
+    "any names, count first": (typed("whole a b", "count,citing,cited"), "whole", True),
     "any names and an id": (typed("id a b", "id,citing,cited"), "one", True),
     "no header, weight first": (typed("whole na nb"), "whole", True),
     "counts first": (typed("a b", "100 24", " "), "one", True),

@@ -84,6 +84,12 @@ def test_a_word_vector_may_have_any_token(bigmap, first, separator, end):
     assert table["ids"] == tokens
 
 
+def test_word_vectors_may_be_whole_numbers(bigmap):
+    tokens = ODD_TOKENS[3:] + ODD_TOKENS[:3]
+    text = lines(([token, *row] for token, row in zip(tokens, COUNTS, strict=True)), " ")
+    assert Imported(bigmap, write(bigmap, text))["ids"] == tokens
+
+
 def test_tokens_that_a_csv_writer_had_to_quote_lose_their_quotes(bigmap):
     tokens = ["new york", '"', *"abcdefghijklmnopqrstuv"]
     text = pd.DataFrame(VECTORS, tokens).to_csv(sep=" ", header=False)
@@ -128,6 +134,12 @@ def test_lists_may_be_all_that_a_file_holds(bigmap, header):
     assert np.array_equal(Imported(bigmap, write(bigmap, text)).data, VECTORS)
 
 
+def test_whole_numbers_between_spaces_are_a_list_if_they_are_many(bigmap):
+    pixels = np.tile(COUNTS, 4)
+    frame = pd.DataFrame({"emotion": 3, "pixels": [" ".join(map(str, row)) for row in pixels]})
+    assert np.array_equal(Imported(bigmap, frame, "--labels", "emotion").data, pixels)
+
+
 def test_short_lists_are_mapped_only_by_name(bigmap):
     frame = pd.DataFrame(COUNTS, columns=SAMPLES).assign(place=VECTORS[:, :2].tolist())
     name = write(bigmap, frame.to_csv(index=False))
@@ -143,6 +155,8 @@ def test_lists_that_are_abridged_or_of_another_length_are_refused(bigmap):
     ragged = embeddings(lambda row: str(row.tolist()))
     ragged.loc[5, "vector"] = "[1.5, 2.5]"
     assert says(bigmap.refused(ragged), "line 7", "2 numbers where others have 6")
+    unquoted = lines(("a", row.tolist()) for row in VECTORS)
+    assert "each list in quotes" in bigmap.refused(write(bigmap, unquoted))
 
 
 TABLE = lines([list("abcdef"), *VECTORS])
