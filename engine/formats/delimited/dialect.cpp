@@ -15,7 +15,8 @@ constexpr std::size_t trial_bytes = 1 << 15;
 
 /// How well a separator explains the sample.
 struct Fit {
-  bool splits = false;      // Most records have several fields.
+  bool splits = false;  // Most records have several fields.
+  bool splits_first = false;
   bool is_regular = false;  // Nearly all have the same number, and more than two.
   double numeric = 0;       // The share of the text that falls into numbers.
 };
@@ -23,6 +24,7 @@ struct Fit {
 Fit fit_of(const Sample& sample) {
   std::size_t lines = 0;
   std::size_t split = 0;
+  bool splits_first = false;
   std::size_t usual = 0;
   const std::size_t width = usual_width(sample);
   double bytes = 0;
@@ -31,7 +33,7 @@ Fit fit_of(const Sample& sample) {
       std::ranges::all_of(sample.lines, [](const Line& line) { return line.is_comment; });
   for (const Line& line : sample.lines) {
     if (line.is_comment && !only_comments) continue;
-    ++lines;
+    if (lines++ == 0) splits_first = line.fields.size() > 1;
     split += line.fields.size() > 1;
     usual += line.fields.size() == width;
     for (const std::string& field : line.fields) {
@@ -41,7 +43,8 @@ Fit fit_of(const Sample& sample) {
       numeric += look_of(field) == Look::number ? size : is_list(field) ? size - 1 : 0;
     }
   }
-  return {2 * split > lines, width > 2 && 5 * usual >= 4 * lines, lines == 0 ? 0 : numeric / bytes};
+  return {2 * split > lines, splits_first, width > 2 && 5 * usual >= 4 * lines,
+          lines == 0 ? 0 : numeric / bytes};
 }
 
 /// The separator that a first line such as "sep=;" declares for Excel, or 0.
@@ -98,9 +101,14 @@ bool choose_tokens(Records& records) {
   const auto top = std::span(sample.lines[0].fields).last(width - 1);
   const auto value = [](const std::string& field) { return parse_number(field).value_or(0); };
   const bool rises = std::ranges::is_sorted(top, {}, value);
-  const bool is_heading = is_one_of(sample.lines[0].fields[0], index_words) || is_id_heading(sample.lines[0].fields[0]) || is_one_of(sample.lines[0].fields[0], label_words);
+  const bool is_heading = is_one_of(sample.lines[0].fields[0], index_words) ||
+                          is_id_heading(sample.lines[0].fields[0]) ||
+                          is_one_of(sample.lines[0].fields[0], label_words);
   const bool is_whole = std::ranges::none_of(top, is_fraction);
-  if (rises + is_heading + is_whole > 1 || (is_whole && (fewest_tabs > 0 || std::ranges::any_of(sample.lines.back().fields, is_fraction)))) return false;
+  if (rises + is_heading + is_whole > 1 ||
+      (is_whole &&
+       (fewest_tabs > 0 || std::ranges::any_of(sample.lines.back().fields, is_fraction))))
+    return false;
   records.separator = fewest_tabs + 1 >= width ? '\t' : ' ';
   records.after_token = width - 1;
   records.has_quotes = false;
@@ -125,14 +133,18 @@ void choose_separator(Records& records, bool spaced_words) {
   char best = no_separator;
   double most = -1;
   bool is_table = false;
+  bool is_led = false;
   for (const char separator : {'\t', ';', ',', '|', ' '}) {
     records.separator = separator;
     const Fit fit = fit_of(records.sample(trial_bytes));
+    // Under "label,pixels", the spaces in 3,80 82 part a list.
+    if (separator == ' ' && most > 0.8 && is_led && !fit.splits_first) break;
     // Names often hold spaces, so spaces need more proof than the other signs.
     const bool proved = separator != ' ' || (best == no_separator ? spaced_words || fit.numeric > 0
                                                                   : fit.numeric > 0.5 + most / 2);
     // The semicolons between a gene's exons may part more numbers than the tabs of its table.
     if (fit.splits && proved && fit.numeric > most && (fit.is_regular || !is_table)) {
+      is_led = fit.splits_first;
       is_table = fit.is_regular && fit.numeric > 0;
       best = separator;
       most = fit.numeric;
