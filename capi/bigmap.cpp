@@ -161,6 +161,10 @@ bigmap_status bigmap_add_file(bigmap_map* map, const char* path) {
   return with_map(map, [&](Map& self) { self.add_file(present(path, "the path")); });
 }
 
+bigmap_status bigmap_add_map(bigmap_map* map, bigmap_map* parent) {
+  return with_map(map, [&](Map& self) { self.add_map(*present(parent, "the parent")); });
+}
+
 bigmap_status bigmap_add_rows(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
                               int64_t columns, int64_t row_stride, int64_t column_stride) {
   return with_map(map, [&](Map& self) {
@@ -219,6 +223,19 @@ bigmap_status bigmap_start_cluster(bigmap_map* map) {
   return with_map(map, [](Map& self) { self.start_cluster(); });
 }
 
+bigmap_status bigmap_start_name(bigmap_map* map, const int32_t* clusters, const char* const* names,
+                                int64_t count) {
+  return with_map(map, [&](Map& self) {
+    std::vector<std::string> pairs(size(count, "the number of names"));
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+      const char* name = present(names, "the list of names")[i];
+      pairs[i] =
+          fmt::format("{}={}", present(clusters, "the list of clusters")[i], name ? name : "");
+    }
+    self.start_name(pairs);
+  });
+}
+
 bigmap_status bigmap_start_transform(bigmap_map* rows, bigmap_map* reference) {
   return with_map(rows,
                   [&](Map& self) { self.start_transform(*present(reference, "the reference")); });
@@ -227,6 +244,12 @@ bigmap_status bigmap_start_transform(bigmap_map* rows, bigmap_map* reference) {
 bigmap_status bigmap_start_export(bigmap_map* map, const char* array, const char* path) {
   return with_map(map, [&](Map& self) {
     self.start_reading("export", array ? array : "points", present(path, "the path"));
+  });
+}
+
+bigmap_status bigmap_start_table(bigmap_map* map, const char* table) {
+  return with_map(map, [&](Map& self) {
+    self.start_reading("export", present(table, "the table's name"), {});
   });
 }
 

@@ -26,7 +26,9 @@ constexpr const char* run_examples = R"(Examples:
   bigmap run table.csv --labels species -o table.bigmap
   bigmap run a.fcs b.fcs --arcsinh 5 --columns 'CD*' -o blood.bigmap
   bigmap run filtered_feature_bc_matrix --log-normalize -o cells.bigmap
-  bigmap run mesh.mtx --input-kind graph --method ptsne --perplexity 100 -o mesh.bigmap)";
+  bigmap run mesh.mtx --input-kind graph --method ptsne --perplexity 100 -o mesh.bigmap
+  bigmap run day1.h5 day2.h5 --log-normalize --batch source -o study.bigmap
+  bigmap run study.bigmap --rows cluster=3,5 -o closer.bigmap)";
 
 constexpr const char* resume_examples = R"(Examples:
   bigmap resume cells.bigmap
@@ -36,8 +38,14 @@ constexpr const char* cluster_examples = R"(Examples:
   bigmap cluster cells.bigmap --clusters 12
   bigmap cluster cells.bigmap --kde-perplexity 50 --merge-by none)";
 
+constexpr const char* name_examples = R"(Examples:
+  bigmap name cells.bigmap 0='T cells' 3='T cells' 1=NK
+  bigmap name cells.bigmap --names names.csv
+  bigmap name cells.bigmap)";
+
 constexpr const char* export_examples = R"(Arrays:
-  points (the default), summary, embedding, clusters, basins, data, prepared, neighbours,
+  points (the default), summary, markers, medians, abundance, names,
+  embedding, clusters, basins, data, prepared, neighbours,
   layers, start, precisions, trace, density, grid, kde_precisions, cell_basins, peaks, merges,
   basin_clusters, spillover, neighbour_distances, neighbour_weights
 
@@ -46,8 +54,9 @@ Examples:
   bigmap export cells.bigmap embedding -o embedding.npy
   bigmap export cells.bigmap summary -o -)";
 
-constexpr const char* transform_examples = R"(Example:
-  bigmap transform cells.bigmap new-cells.csv -o placed.csv)";
+constexpr const char* transform_examples = R"(Examples:
+  bigmap transform cells.bigmap new-cells.csv -o placed.csv
+  bigmap transform cells.bigmap new-cells.csv --transfer name -o named.csv)";
 
 constexpr const char* plot_examples = R"(Kinds:
   map             the points, coloured by --color
@@ -58,6 +67,9 @@ constexpr const char* plot_examples = R"(Kinds:
   merges          the merge tree
   profile         each cluster's variables
   neighbourhoods  how well neighbours are kept, at each scale
+  markers         a dot plot of the columns that mark each cluster
+  abundance       the clusters' shares of each sample
+  images          each cluster's mean image, where rows are images
 
 Examples:
   bigmap plot cells.bigmap map -o clusters.png
@@ -139,12 +151,16 @@ void add_commands(CLI::App& app, Request& request) {
 
   CLI::App* run = command("run", "run", "Import, map and cluster")->footer(run_examples);
   word(run, "INPUT", request.inputs,
-       "Files or folders, whose rows are joined; - is standard input");
+       "Files, folders or maps, whose rows are joined; - is standard input");
   word(run, "-o,--output", request.map, "The map file to make")->type_name("MAP");
 
   on_map("resume", "resume", "Finish a run, or add rounds or steps to it")->footer(resume_examples);
   on_map("cluster", "cluster", "Cluster again with other options; the map stays")
       ->footer(cluster_examples);
+
+  word(on_map("name", "name", "Name clusters, or list their names")->footer(name_examples), "NAMES",
+       request.inputs, "CLUSTER=NAME pairs; an empty name takes one away")
+      ->required(false);
 
   CLI::App* info = on_map("info", "verify", "Describe a map");
   info->add_flag("--json", request.json, "Print JSON");

@@ -13,8 +13,8 @@ struct Request {
   std::string program;  // How to call bigmap, for the commands that we suggest.
   std::string command;
   std::string map;
-  std::vector<std::string> inputs;
-  std::string subject;  // The array to export, or the kind of plot.
+  std::vector<std::string> inputs;  // Files, or for name CLUSTER=NAME.
+  std::string subject;              // The array to export, or the kind of plot.
   std::string output;
   std::map<std::string, std::string> options;  // The library's, which it alone checks.
   bool quiet = false;

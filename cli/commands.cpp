@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cerrno>
+#include <charconv>
 #include <csignal>
 #include <cstdio>
 #include <cstring>
@@ -154,6 +155,28 @@ void transform(const Request& request) {
   write_file(request, jobs, bigmap_start_export(jobs.map(), nullptr, request.output.c_str()));
 }
 
+void name_clusters(const Request& request, Jobs& jobs) {
+  std::vector<std::int32_t> clusters;
+  std::vector<const char*> names;
+  for (const std::string& pair : request.inputs) {
+    const auto [end, problem] =
+        std::from_chars(pair.data(), pair.data() + pair.size(), clusters.emplace_back());
+    if (problem != std::errc() || *end != '=') {
+      throw Failure(
+          BIGMAP_BAD_INPUT,
+          fmt::format("\"{}\" is not CLUSTER=NAME, as in 3='T cells'; give a file with --names",
+                      pair));
+    }
+    names.push_back(end + 1);
+  }
+  const bool changes = !names.empty() || request.options.contains("names");
+  if (changes)
+    jobs.finish(bigmap_start_name(jobs.map(), clusters.data(), names.data(), std::ssize(names)));
+  if (changes && request.quiet) return;
+  const std::string listed = describe_names(info_of(jobs.map()));
+  print(listed.empty() ? request.map + " has no names\n" : listed);
+}
+
 void use_map(const Request& request) {
   Jobs jobs(open_map(request.map), request);
   bigmap_map* map = jobs.map();
@@ -163,6 +186,8 @@ void use_map(const Request& request) {
   if (command == "resume" || command == "cluster") {
     write_map(request, jobs, command == "resume" ? bigmap_start_run : bigmap_start_cluster);
     suggest_next(request);
+  } else if (command == "name") {
+    name_clusters(request, jobs);
   } else if (command == "info") {
     if (request.verify) jobs.finish(bigmap_start_verify(map));
     print(request.json ? indented(info_of(map)) : request.map + ": " + describe_map(info_of(map)));

@@ -52,6 +52,15 @@ std::string headline(const std::string& info) {
   return text;
 }
 
+std::string describe_names(const std::string& info) {
+  Json map = Json::parse(info);
+  std::string text;
+  for (const auto& [cluster, name] : map["names"].items()) {
+    if (!plain(name).empty()) text += line(cluster, plain(name));
+  }
+  return text.empty() ? "" : "Names\n" + text;
+}
+
 std::string describe_map(const std::string& info) {
   Json map = Json::parse(info);
   std::string text = headline(info) + "\n";
@@ -61,7 +70,7 @@ std::string describe_map(const std::string& info) {
   if (is_positive(map["cost"])) text += line("cost", plain(map["cost"]));
   text += line("file", in_bytes(map["bytes"]) + ", format " + plain(map["format_version"]));
   text += line("written by", plain(map["build"]));
-  text += "Options\n";
+  text += describe_names(info) + "Options\n";
   for (const auto& [name, value] : map["options"].items()) {
     if (value != false && !value.is_null()) text += line(name, plain(value));
   }

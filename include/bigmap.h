@@ -97,7 +97,7 @@ int32_t bigmap_option_count(void);
  *   "default"  empty where it is none or follows from the data
  *   "group"    a heading, such as "Clustering"
  *   "jobs"     the jobs that use it, joined by spaces, from: run resume cluster transform export
- *              assess plot report verify
+ *              assess plot report verify name
  *   "help"     one sentence */
 const char* bigmap_option_field(int32_t index, const char* field);
 
@@ -128,6 +128,12 @@ enum {
 /* Names a file or folder for the job to read; "-" is standard input. Rows of several are joined. */
 bigmap_status bigmap_add_file(bigmap_map* map, const char* path);
 
+/* Gives a stored map, even one without a name, as bigmap_add_file gives a map's file: its table is
+ * the input, its clusters become the annotation "parent_cluster", and a run repeats its
+ * preparation. The option "rows" chooses among its rows. `parent` may be closed once this returns.
+ */
+bigmap_status bigmap_add_map(bigmap_map* map, bigmap_map* parent);
+
 /* Appends rows. The value at (r, c) is at values + r * row_stride + c * column_stride, in bytes;
  * strides may be negative. Every block must have the same number of columns. */
 bigmap_status bigmap_add_rows(bigmap_map* map, const void* values, bigmap_type type, int64_t rows,
@@ -157,9 +163,9 @@ bigmap_status bigmap_set_init(bigmap_map* map, const void* values, bigmap_type t
 
 /* ---- Jobs ----
  * A bigmap_start_* call launches workers and returns. The host then drives the job to its end with
- * bigmap_advance or bigmap_wait. A handle has one job at a time. Run, cluster and transform write
- * the handle's map; the others read the commit that it shows, and write their file whole or not at
- * all. */
+ * bigmap_advance or bigmap_wait. A handle has one job at a time. Run, cluster, name and transform
+ * write the handle's map; the others read the commit that it shows, and write their file whole or
+ * not at all. */
 
 /* On a new map: imports, maps and clusters. On a stored one: resumes, and there the options
  * "rounds" and "steps" add that many more. */
@@ -168,13 +174,25 @@ bigmap_status bigmap_start_run(bigmap_map* map);
 /* Clusters again with the clustering options now set; the others keep their stored values. */
 bigmap_status bigmap_start_cluster(bigmap_map* map);
 
+/* Gives the rows of clusters[i] the name names[i]; a NULL or empty one takes their name away. The
+ * option "names" may give a file of more. Rows keep their names, as the annotation "name", through
+ * any later clustering. */
+bigmap_status bigmap_start_name(bigmap_map* map, const int32_t* clusters, const char* const* names,
+                                int64_t count);
+
 /* Places the input of the new handle `rows` on the finished map `reference`, which may be closed
- * once this returns. `rows` then has "embedding", "basins" and "clusters". */
+ * once this returns. `rows` then has "embedding", "basins" and "clusters", and with the option
+ * "transfer" the annotations NAME_predicted, NAME_confidence and "novelty". */
 bigmap_status bigmap_start_transform(bigmap_map* rows, bigmap_map* reference);
 
 /* Writes an array or table; the extension of `path` chooses the format, and "-" is CSV on standard
  * output. A NULL array means "points". */
 bigmap_status bigmap_start_export(bigmap_map* map, const char* array, const char* path);
+
+/* As bigmap_start_export, for a table such as "markers", "medians", "abundance" or "summary", but
+ * into bigmap_result: {"columns": their names, "types": such as "int64", "float32" or "text",
+ * "values": a list for each column}. A missing number is null. */
+bigmap_status bigmap_start_table(bigmap_map* map, const char* table);
 
 /* Draws the picture `kind` as .png, .svg or .pdf. */
 bigmap_status bigmap_start_plot(bigmap_map* map, const char* kind, const char* path);
@@ -236,6 +254,7 @@ bigmap_status bigmap_result(bigmap_map* map, const char* key, char* buffer, int6
  *   spillover                    the matrix of an FCS file
  *   trace, merges                tables, whose columns bigmap_read_column_names names
  *   ids                          n x 1, text
+ *   names                        text: each cluster's name, or an empty string
  *   annotation_names             text
  *   annotations/NAME             n x 1, text or numbers
  * bigmap_shape gives the stored type and the size of one; each pointer may be NULL. */

@@ -1,7 +1,7 @@
 include(GNUInstallDirs)
 file(RELATIVE_PATH worker_from_library /${CMAKE_INSTALL_LIBDIR} /${CMAKE_INSTALL_LIBEXECDIR}/bigmap)
 
-add_library(master STATIC map_handle.cpp master.cpp pool.cpp)
+add_library(master STATIC inheritance.cpp map_handle.cpp master.cpp pool.cpp)
 target_link_libraries(master PUBLIC core)
 set_target_properties(master PROPERTIES UNITY_BUILD ${BIGMAP_UNITY})
 

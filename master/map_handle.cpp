@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "job/scratch.hpp"
+#include "master/inheritance.hpp"
 #include "schema/progress_keys.hpp"
 #include "system/machine.hpp"
 #include "system/path.hpp"
@@ -113,7 +114,8 @@ void Map::set(std::string_view name, std::optional<std::string_view> value) {
   const std::string_view key = option.name;
   const bool is_path = option.values.type == OptionType::path
                            ? key != option::init.name || (text != "pca" && text != "random")
-                           : key == option::labels.name && text.starts_with("/dev/fd/");
+                           : (key == option::labels.name || key == option::rows.name) &&
+                                 text.starts_with("/dev/fd/");
   options_.set(option, is_path && !text.empty() ? resolved(text) : text);
 }
 
@@ -136,6 +138,12 @@ void Map::refuse_if_input(const std::string& output) const {
 void Map::add_file(const std::string& path) {
   require_new();
   inputs_.push_back(resolved(path));
+}
+
+void Map::add_map(const Map& parent) {
+  const std::string own = fmt::format("/dev/fd/{}", parent.snapshot().file().descriptor());
+  add_file(same_file(own, parent.path_) ? parent.path_ : own);
+  parents_.push_back(parent.snapshot_);
 }
 
 std::string Map::folder() const { return path_.empty() ? temporary_folder() : folder_of(path_); }
@@ -193,6 +201,9 @@ Job Map::new_map_job(const std::string& name) {
   }
   Job job = take_job(name);
   job.inputs = inputs_;
+  if (const std::string said = name == "run" ? inherit_options(job) : ""; !said.empty()) {
+    messages_.push_back({false, said});
+  }
   if (path_.empty()) {
     written_ = File::unnamed(job.options.text(option::scratch), job.map_name);
     return job;
@@ -214,6 +225,15 @@ void Map::start_run() {
 
 void Map::start_cluster() {
   launch([&] { return stored_map_job("cluster"); });
+}
+
+void Map::start_name(const std::vector<std::string>& pairs) {
+  launch([&] {
+    Job job = stored_map_job("name");
+    job.inputs = pairs;
+    job.options.set(option::workers, "1");
+    return job;
+  });
 }
 
 Job Map::stored_map_job(const std::string& name) {
@@ -261,8 +281,8 @@ void Map::start_reading(const std::string& name, const std::string& subject,
                name);
       }
       refuse_if_input(job.output);
-      job.options.set(option::workers, "1");  // Writing one file is serial work.
     }
+    if (output || name == "export") job.options.set(option::workers, "1");  // This is serial work.
     return job;
   });
 }
@@ -293,6 +313,7 @@ void Map::end_job() {
   const File written = std::exchange(written_, {});
   if (!written || !stored_) return;
   given_.reset();
+  parents_.clear();
   view(written.reopen(false));
 }
 

@@ -36,10 +36,13 @@ class Map {
 
   void set(std::string_view name, std::optional<std::string_view> value);
   void add_file(const std::string& path);
+  void add_map(const Map& parent);
   Given& given();
 
   void start_run();
   void start_cluster();
+  /// Each is CLUSTER=NAME.
+  void start_name(const std::vector<std::string>& pairs);
   void start_transform(const Map& reference);
   void start_reading(const std::string& name, const std::string& subject,
                      const std::optional<std::string>& output);
@@ -69,6 +72,7 @@ class Map {
   bool stored_;  // The map has accepted its input.
   Options options_;
   std::vector<std::string> inputs_;
+  std::vector<std::shared_ptr<const Snapshot>> parents_;  // Keep inputs that have no path open.
   std::optional<Given> given_;
   std::shared_ptr<const Snapshot> snapshot_;
 

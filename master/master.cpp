@@ -25,7 +25,7 @@ Master::Master(Job job, PoolFiles files, Listener listener)
       listener_(std::move(listener)),
       pool_(std::in_place, job_, files_),
       pacer_(job_.options),
-      durable_(job_.name == "resume" || job_.name == "cluster") {}
+      durable_(job_.name == "resume" || job_.name == "cluster" || job_.name == "name") {}
 
 bool Master::job_ended() {
   while (const auto record = pool_->listen()) {

@@ -15,6 +15,7 @@ import scipy.sparse
 from anndata import AnnData
 
 from conftest import BUILD, ROOT, mixture
+from studies import donor
 from test_installed import found, prefix, r_library  # noqa: F401
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -29,16 +30,18 @@ NOT_RUN = {
     ("c.md", "export PKG_CONFIG_PATH"): "needs an installation; the same",
     ("exports.md", "import scanpy"): "needs Scanpy installed",
     ("julia.md", "export BIGMAP_LIBRARY"): "needs Julia installed",
-    ("julia.md", "using BigMap"): "needs Julia installed",
     ("mpi.md", "#!/bin/bash\n#SBATCH"): "needs Slurm installed",
     ("python.md", "python3 -m venv"): "installs, as test_installed.py does",
     ("python.md", "export PYTHONPATH"): "the setting in which the Python samples run here",
     ("r.md", "PKG_CONFIG_PATH="): "installs, as test_installed.py does",
 }
+LINK = f"-I{ROOT / 'include'} -L{BUILD / 'lib'} -Wl,-rpath,{BUILD / 'lib'} -lbigmap"
 INTERPRETERS = {
     "sh": ["bash", "-euo", "pipefail"],
     "python": [sys.executable],
     "r": ["Rscript"],
+    "julia": ["julia", f"--project={ROOT / 'bindings' / 'julia'}"],
+    "c": ["bash", "-c", f'cc -x c "$0" {LINK} && ./a.out'],
 }
 # Lets a bare mpirun start two ranks as root, on any machine, and keeps them off its network.
 MPI = {
@@ -97,6 +100,9 @@ def inputs(module_bigmap):
     (ranger / "barcodes.tsv").write_text("".join(f"C{i}-1\n" for i in range(200)))
     (folder / "cell_types.csv").write_text("".join(f"C{i}-1,T{i % 3}\n" for i in range(200)))
 
+    for number in range(1, 5):
+        donor(number).write_h5ad(folder / f"donor{number}.h5ad")
+
     mesh = scipy.sparse.diags_array([1.0, 1.0], offsets=[1, 25], shape=(500, 500))
     scipy.io.mmwrite(folder / "mesh.mtx", mesh + mesh.T)
     return folder
@@ -110,6 +116,8 @@ def test_a_pages_samples_run_and_spare_their_input(page, inputs, request, tmp_pa
     shell = samples.get("sh", "")
     if "mpirun" in shell and not (BUILD / "bin" / "bigmap-mpi").exists() and "CI" not in os.environ:
         pytest.skip("no MPI")
+    if not shutil.which("julia") and samples.pop("julia", None) and not samples:
+        pytest.skip("Julia is not installed")
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     if "-o cells.bigmap" in shell:
         (tmp_path / "cells.bigmap").unlink()

@@ -22,6 +22,8 @@ RECORDS = {
     f"{path.parent.name}/{path.stem}": json.loads(path.with_suffix(".json").read_text())
     for path in sorted(MAPS.glob("*/*.bigmap"))
 }
+# Their release chose a summary's high and low columns before normalising and compensating.
+JUDGED_RAW = {"1.0.0/counts", "1.0.0/fcs"}
 STOPPED = [name for name, record in RECORDS.items() if not record["info"]["finished"]]
 MAPPED = [name for name in RECORDS if name not in STOPPED and not RECORDS[name].get("placed")]
 
@@ -103,6 +105,11 @@ def test_a_released_map_gives_what_its_release_gave(bigmap, name):
         assert describe_array(bigmap.array(path, array)) == expected, array
     for table, expected in record["tables"].items():
         columns = describe_table(bigmap("export", path, table, "-o", "-", *ALONE).stdout)
+        if table == "summary" and name in JUDGED_RAW:
+            expected = expected | {side: columns[side] for side in ("high", "low")}
+            leaders = bigmap.table(path, "markers").groupby("cluster").column.first()
+            for cluster, high in bigmap.table(path, table).high.dropna().items():
+                assert high.split(", ")[0] == leaders[cluster]
         assert [item for item in columns.items() if item[0] in expected] == [*expected.items()]
     assert (bigmap.folder / path).read_bytes() == (MAPS / f"{name}.bigmap").read_bytes()
 

@@ -7,7 +7,8 @@ from conftest import ROOT
 
 # A folder may include from itself and from those before it.
 ENGINE = """text errors numeric system schema options storage job kernels run table formats import
-            prepare neighbours embed cluster place assess export pictures report plan""".split()
+            prepare batch neighbours embed cluster names place assess export pictures report
+            plan""".split()
 OUTER = ["worker", "master", "capi", "cli"]
 FOLDERS = [ROOT / "engine" / name for name in ENGINE] + [ROOT / name for name in OUTER]
 SOURCES = [path for folder in FOLDERS for path in folder.rglob("*.?pp")]

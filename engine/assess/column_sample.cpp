@@ -14,26 +14,21 @@ constexpr std::size_t least_rows = 16;  // Of a group, however wide the table.
 
 /// Calls `visit(column, value)` for each value of a row that is not zero; NaN if not finite.
 template <class Visit>
-void visit_row(const Table& table, std::size_t row, std::vector<double>& values, Visit visit) {
-  if (table.is_sparse()) {
-    table.read_entries(row, values);
-  } else {
-    values.resize(table.columns());
-    table.read_row(row, values);
-  }
-  const std::int32_t* indices = table.is_sparse() ? table.indices(row).data() : nullptr;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto value = static_cast<float>(values[i]);
-    if (value != 0) visit(indices ? indices[i] : i, std::isfinite(value) ? value : NAN);
-  }
+void visit_row(const Readings& readings, std::size_t index, Row& row, Visit visit) {
+  readings.read(index, row);
+  row.each([&](std::size_t column, double reading) {
+    const auto value = static_cast<float>(reading);
+    if (value != 0) visit(column, std::isfinite(value) ? value : NAN);
+  });
 }
 
-std::size_t affordable_rows(const Table& table) {
+std::size_t affordable_rows(const Readings& readings) {
+  const Table& table = readings.table();
   const std::size_t probes = std::min<std::size_t>(table.rows(), 256);
   std::size_t entries = 0;
-  std::vector<double> values;
+  Row values;
   for (std::size_t i = 0; i < probes; ++i) {
-    visit_row(table, i * table.rows() / probes, values, [&](std::size_t, float) { ++entries; });
+    visit_row(readings, i * table.rows() / probes, values, [&](std::size_t, float) { ++entries; });
   }
   return most_entries * probes / std::max(entries, probes);
 }
@@ -55,7 +50,7 @@ std::vector<std::size_t> quotas(std::vector<std::size_t> sizes, std::size_t rows
 /// The statistics of the rising values `others` together with some zeros; no rank yet.
 Statistics describe_values(std::span<const float> others, std::size_t zeros) {
   const std::size_t count = others.size() + zeros;
-  if (count == 0) return {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+  if (count == 0) return {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, 0};
   const std::size_t negative = std::ranges::lower_bound(others, 0.0F) - others.begin();
   const auto at = [&](std::size_t i) -> double {
     if (i < negative) return others[i];
@@ -72,20 +67,21 @@ Statistics describe_values(std::span<const float> others, std::size_t zeros) {
   return {mean,          std::sqrt(scatter / count),
           quantile(.05), quantile(.25),
           quantile(.5),  quantile(.75),
-          quantile(.95)};
+          quantile(.95), NAN,
+          NAN,           static_cast<double>(others.size() - negative) / count};
 }
 
 }  // namespace
 
-ColumnSample::ColumnSample(Run& run, const Table& table, std::span<const std::int32_t> groups,
-                           std::size_t count)
+ColumnSample::ColumnSample(Run& run, const Readings& readings, std::span<const std::int32_t> groups,
+                           std::size_t count, Extent extent)
     : rows_(groups.size()), sizes_(count), starts_(1) {
   for (const std::int32_t group : groups) ++sizes_[group];
   if (run.options().choice(option::input_kind) != InputKind::rows) return;
-  taken_ = quotas(sizes_, affordable_rows(table));
+  taken_ = extent == Extent::every_row ? sizes_ : quotas(sizes_, affordable_rows(readings));
   rows_ = std::accumulate(taken_.begin(), taken_.end(), std::size_t{0});
 
-  std::vector<double> values;
+  Row values;
   const auto visit_sample = [&](auto visit) {
     Random random(run.seed(), "summary");
     std::vector<std::size_t> left = sizes_;
@@ -94,12 +90,12 @@ ColumnSample::ColumnSample(Run& run, const Table& table, std::span<const std::in
       const std::int32_t group = groups[row];
       if (random.below(left[group]--) >= wanted[group]) continue;
       --wanted[group];
-      visit_row(table, row, values, [&](std::size_t column, float value) {
+      visit_row(readings, row, values, [&](std::size_t column, float value) {
         visit(column, Entry{value, group});
       });
     }
   };
-  starts_.resize(table.columns() + 1);
+  starts_.resize(readings.table().columns() + 1);
   visit_sample([&](std::size_t column, Entry) { ++starts_[column + 1]; });
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
 
@@ -155,6 +151,7 @@ std::vector<Statistics> ColumnSample::describe(std::size_t column) const {
     const std::size_t own_zeros = present[group] - values[group].size();
     Statistics& own = described.emplace_back(describe_values(values[group], own_zeros));
     if (present[group] == 0) continue;
+    own.rows = weights[group] * present[group];
     own.rank = (ranks[group] + own_zeros * (negative + zeros / 2)) / present[group] / total;
     const double outside = total - weights[group] * present[group];
     own.auc = outside < .5 ? .5 : std::clamp(.5 + (own.rank - .5) * total / outside, 0.0, 1.0);

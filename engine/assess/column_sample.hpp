@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "table/table.hpp"
+#include "prepare/readings.hpp"
 
 namespace bigmap {
 
-/// One imported column within one group of rows. Values are NaN if the group has none.
+/// One column's readings within one group of rows. Values are NaN if the group has none.
 struct Statistics {
   double mean;
   double deviation;
@@ -24,15 +24,19 @@ struct Statistics {
   /// The chance that a row of the group has a higher value than a row outside it; ties count half.
   /// 0.5 says nothing, and no rising transformation of the column changes it.
   double auc;
+  double above_zero;  // The share of its values that are.
+  double rows;        // Those of the group that have a value.
 };
 
-/// A table's values, sorted column by column, with the group of each. Where there are too many,
-/// large groups are thinned to a fixed sample, so time and memory are bounded.
+/// A table's values, sorted column by column, with the group of each. Where there are too many
+/// for a bounded one, large groups are thinned to a fixed sample.
 class ColumnSample {
  public:
+  enum class Extent : std::uint8_t { bounded, every_row };
+
   /// `groups` has each row's group, below `count`. For jobs with one worker.
-  ColumnSample(Run& run, const Table& table, std::span<const std::int32_t> groups,
-               std::size_t count);
+  ColumnSample(Run& run, const Readings& readings, std::span<const std::int32_t> groups,
+               std::size_t count, Extent extent = Extent::bounded);
 
   std::size_t rows() const { return rows_; }
   std::size_t columns() const { return starts_.size() - 1; }

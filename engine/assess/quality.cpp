@@ -4,11 +4,12 @@
 #include <cmath>
 
 #include "assess/label_agreement.hpp"
+#include "batch/batches.hpp"
 #include "neighbours/space.hpp"
 #include "numeric/random.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
-#include "table/table.hpp"
+#include "table/categories.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -99,6 +100,21 @@ void compare_clusters(Run& run, const Annotation& labels, std::vector<Figure>& f
   figures.push_back({"clusters", static_cast<double>(agreement(0).clusters)});
 }
 
+double mixing_on_map(Run& run, const Neighbourhoods& found,
+                     const std::optional<Annotation>& labels) {
+  const std::string asked = run.job().options.text(option::batch);
+  const std::string name = asked.empty() ? sample_annotation(run) : asked;
+  if (name.empty()) return NAN;
+  const Annotation batches = open_categories(run, option::batch, name);
+  const auto figure = run.share<double>(1);
+  run.once([&] {
+    const bool has_classes = labels && labels->name != name;
+    figure(0) = mixing(batches, has_classes ? labels->codes.all() : std::span<const std::int32_t>(),
+                       found.queries, found.nearest);
+  });
+  return figure(0);
+}
+
 }  // namespace
 
 Quality measure_quality(Run& run, Matrix<const float> map) {
@@ -126,6 +142,7 @@ Quality measure_quality(Run& run, Matrix<const float> map) {
   } else if (run.has(section::clusters)) {
     figures.push_back({"clusters", static_cast<double>(run.catalogue().get(fact::clusters))});
   }
+  figures.push_back({"mixing", mixing_on_map(run, found, labels)});
   std::erase_if(figures, [](const Figure& figure) { return !std::isfinite(figure.value); });
   return {figures, found.curve};
 }

@@ -53,14 +53,7 @@ std::vector<Marks> find_marks(const ColumnSample& sample) {
   return marks;
 }
 
-std::vector<std::size_t> telling_columns(std::span<const Marks> marks, std::size_t columns,
-                                         std::size_t count) {
-  std::vector<std::size_t> chosen;
-  if (columns <= count) {
-    chosen.resize(columns);
-    std::iota(chosen.begin(), chosen.end(), 0);
-    return chosen;
-  }
+std::vector<std::size_t> leading_marks(std::span<const Marks> marks, std::size_t count) {
   std::set<std::size_t> seen;
   std::vector<std::vector<std::size_t>> by_group(marks.size());
   const auto take = [&](std::size_t group, std::size_t column) {
@@ -73,19 +66,29 @@ std::vector<std::size_t> telling_columns(std::span<const Marks> marks, std::size
       }
     }
   }
+  std::vector<std::size_t> chosen;
   for (const auto& own : by_group) chosen.insert(chosen.end(), own.begin(), own.end());
-  // Where nothing tells the groups apart, any columns are as good as others.
-  for (std::size_t column = 0; seen.empty() && column < count; ++column) chosen.push_back(column);
   return chosen;
 }
 
-Summary summarise(Run& run, const Table& table) {
+std::vector<std::size_t> telling_columns(std::span<const Marks> marks, std::size_t columns,
+                                         std::size_t count) {
+  if (columns > count) {
+    if (auto chosen = leading_marks(marks, count); !chosen.empty()) return chosen;
+  }
+  // Where nothing tells the groups apart, any columns are as good as others.
+  std::vector<std::size_t> chosen(std::min(columns, count));
+  std::iota(chosen.begin(), chosen.end(), 0);
+  return chosen;
+}
+
+Summary summarise(Run& run, const Readings& readings) {
   const auto clusters = run.open(section::clusters);
   const auto basin_clusters = run.open(section::basin_clusters);
   const auto peaks = run.open(section::peaks);
   const std::size_t count = run.catalogue().get(fact::clusters);
 
-  Summary summary{std::vector<ClusterSummary>(count), {}, {run, table, clusters.all(), count}};
+  Summary summary{std::vector<ClusterSummary>(count), {}, {run, readings, clusters.all(), count}};
   summary.marks = find_marks(summary.sample);
   // Basins come by falling density, so a cluster's first has its peak.
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {

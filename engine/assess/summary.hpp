@@ -18,8 +18,10 @@ struct Marks {
 /// One for each group of the sample.
 std::vector<Marks> find_marks(const ColumnSample& sample);
 
-/// At most `count` of a table's `columns`. If all fit, they come in table order. Otherwise the
-/// groups' best marks are chosen, and those of one group come together.
+/// Up to `count` of the groups' best marks. Those of one group come together.
+std::vector<std::size_t> leading_marks(std::span<const Marks> marks, std::size_t count);
+
+/// At most `count` of a table's `columns`: all in table order if they fit, else the leading marks.
 std::vector<std::size_t> telling_columns(std::span<const Marks> marks, std::size_t columns,
                                          std::size_t count);
 
@@ -38,6 +40,6 @@ struct Summary {
 };
 
 /// Refuses a map that has no clusters yet. For jobs with one worker.
-Summary summarise(Run& run, const Table& table);
+Summary summarise(Run& run, const Readings& readings);
 
 }  // namespace bigmap

@@ -5,6 +5,7 @@
 
 #include "assess/summary.hpp"
 #include "export/neighbour_graph.hpp"
+#include "export/study_tables.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
@@ -123,7 +124,7 @@ Sheet points(Run& run, const SectionKey& /*key*/) {
 
 Sheet summary(Run& run, const SectionKey& /*key*/) {
   const Table table(run);
-  const auto found = std::make_shared<const Summary>(summarise(run, table));
+  const auto found = std::make_shared<const Summary>(summarise(run, Readings(run)));
   Sheet sheet{found->clusters.size()};
   const auto add = [&](std::string name, auto cell) {
     sheet.parts.push_back(
@@ -145,6 +146,7 @@ Sheet summary(Run& run, const SectionKey& /*key*/) {
       return join(names, ", ");
     });
   }
+  add_names(run, sheet);
   return sheet;
 }
 
@@ -181,6 +183,10 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"basin_clusters", vector, section::basin_clusters},
     {"start", positions, section::start, "; a random start is not stored"},
     {"spillover", matrix, section::spillover, "; it comes from an FCS file that has one"},
+    {"markers", markers_table, section::clusters},
+    {"medians", medians_table, section::clusters},
+    {"abundance", abundance_table, section::clusters},
+    {"names", names_table, section::clusters},
 });
 
 }  // namespace

@@ -18,6 +18,7 @@ namespace bigmap {
 
 /// The formats that mark their files. Whatever none of them claims is tried as delimited text.
 constexpr std::array readers = std::to_array<Reader*>({
+    READER(open_map),
     READER(open_npy),
     READER(open_idx),
     READER(open_triplet),

@@ -24,6 +24,7 @@ struct Reading {
   bool transpose = false;     // --transpose or --flip, so a first column of text is names.
   /// The use of each of these columns; if not set, every use is open.
   std::function<std::vector<Use>(const std::vector<std::string>& names)> uses;
+  std::string rows;      // The option, where the one input is a map: its reader chooses them.
   bool refines = false;  // Every row will be mapped by the default method, which takes fewer.
 
   // The options that settle a guess. Each leaves it to the reader if it is empty or `count`.

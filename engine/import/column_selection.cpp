@@ -170,6 +170,9 @@ std::vector<Use> uses_among(const Wishes& wishes, const Columns& all) {
   const std::vector<Pick> dropped = pick(all, "drop-columns", wishes.drop_columns);
   for (std::size_t c = 0; c < uses.size(); ++c) {
     if (chosen[c] == Pick::by_name) uses[c] = Use::mapped;
+    const bool is_batch =
+        all.names[c] == wishes.batch || (c < all.aliases.size() && all.aliases[c] == wishes.batch);
+    if (is_batch && !wishes.batch.empty()) uses[c] = Use::unmapped;
     if (dropped[c] != Pick::no || (!wishes.columns.empty() && chosen[c] == Pick::no)) {
       uses[c] = Use::unmapped;
     }

@@ -21,6 +21,7 @@ struct Wishes {
   std::string labels;
   std::string columns;
   std::string drop_columns;
+  std::string batch;
   std::optional<ReferenceColumns> reference;
 };
 

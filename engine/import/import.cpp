@@ -5,6 +5,7 @@
 #include "formats/streams/encoding.hpp"
 #include "formats/streams/opened_paths.hpp"
 #include "import/block_edits.hpp"
+#include "import/chosen_rows.hpp"
 #include "import/column_selection.hpp"
 #include "import/given_start.hpp"
 #include "import/import_notes.hpp"
@@ -277,7 +278,7 @@ void import_table(Run& run) {
   // These come from the job, because under transform the map's options are the reference's.
   const Options& options = run.job().options;
   Wishes wishes{options.text(option::labels), options.text(option::columns),
-                options.text(option::drop_columns)};
+                options.text(option::drop_columns), options.text(option::batch)};
   if (run.reference != nullptr) {
     const auto mapped = run.reference->open(section::mapped_columns);
     wishes.reference = {run.reference->open_text(section::column_names),
@@ -294,9 +295,14 @@ void import_table(Run& run) {
                   .annotations = options.text(option::annotations)};
   reading.refines = run.reference == nullptr && reading.kind == "rows" &&
                     options.choice(option::method) == Method::automatic &&
-                    options.choice(option::missing) != Missing::drop;
+                    options.choice(option::missing) != Missing::drop &&
+                    !options.is_given(option::rows);
   if (reading.kind == "graph") reading.edge_columns = std::exchange(wishes.columns, "");
-  run.lead([&](Store& store) { Importer(run, store, wishes, reading).import(); });
+  run.lead([&](Store& store) {
+    import_chosen_rows(run, store, reading, [&](Store& into, const Reading& how) {
+      Importer(run, into, wishes, how).import();
+    });
+  });
 }
 
 }  // namespace bigmap

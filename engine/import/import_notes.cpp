@@ -7,6 +7,7 @@
 #include "formats/streams/encoding.hpp"
 #include "import/match_names.hpp"
 #include "schema/input_keys.hpp"
+#include "schema/study_keys.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -29,7 +30,8 @@ void say_columns(Run& run, const Head& head, const std::vector<std::int32_t>& ma
   if (!others.empty()) run.note("Kept, but not mapped: " + abridged(others));
 
   if (run.reference != nullptr || run.job().options.is_given(option::columns)) return;
-  if (head.is_expression) return;  // There are genes with such names.
+  if (head.format == "a map") return;  // Its own run has said so.
+  if (head.is_expression) return;      // There are genes with such names.
   const auto is_suspect = [](const std::string& name) {
     return is_one_of(name, label_words) || is_one_of(name, index_words) ||
            is_one_of(name, "time timestamp batch") || is_id_heading(name);
@@ -101,6 +103,7 @@ void store_columns(Store& store, const Head& head, const std::vector<std::int32_
   store.catalogue().set(fact::input_format,
                         head.format.substr(0, head.format.find(", transposed")));
   store.catalogue().set(fact::columns, mapped.size());
+  if (!head.row_shape.empty()) store.catalogue().set(fact::row_shape, head.row_shape);
   store.put_text(section::column_names, head.names);
   store.put(section::mapped_columns, mapped);
   if (!head.aliases.empty()) store.put_text(section::column_aliases, head.aliases);

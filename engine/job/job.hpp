@@ -11,17 +11,20 @@ namespace bigmap {
 
 /// What a master asks of its workers.
 struct Job {
-  std::string name;  // run, resume, cluster, transform, export, assess, plot, report or verify
+  std::string name;  // One of those that the table of options lists.
   std::string map_name;
-  std::vector<std::string> inputs;  // Absolute paths, or "-" for standard input.
-  std::string subject;              // The array to export, or the kind of plot.
-  std::string output;               // An absolute path, or "-" for standard output.
-  Options options;                  // Those set for this job.
+  std::vector<std::string>
+      inputs;           // Absolute paths, or "-" for standard input; for name, CLUSTER=NAME.
+  std::string subject;  // The array to export, or the kind of plot.
+  std::string
+      output;       // An absolute path, "-" for standard output, or none for a table as the result.
+  Options options;  // Those set for this job.
   /// As JSON, the catalogue of the commit to read; for transform, of the reference.
   std::string pinned;
 
   bool writes() const {
-    return name == "run" || name == "resume" || name == "cluster" || name == "transform";
+    return name == "run" || name == "resume" || name == "cluster" || name == "transform" ||
+           name == "name";
   }
 
   std::string encode() const;

@@ -23,7 +23,7 @@ constexpr std::array type_names{"flag", "integer", "real", "size", "choice", "te
 constexpr std::array group_names{"Input",      "Preparing", "Mapping", "Layout", "Refining",
                                  "Clustering", "Pictures",  "Output",  "Running"};
 constexpr std::array job_names{"run",    "resume", "cluster", "transform", "export",
-                               "assess", "plot",   "report",  "verify"};
+                               "assess", "plot",   "report",  "verify",    "name"};
 
 std::string spelled(double bound) {
   const double power = std::log10(bound);

@@ -38,7 +38,8 @@ enum : unsigned {
   plot = 64,
   report = 128,
   verify = 256,
-  any = 511
+  naming = 512,
+  any = 1023
 };
 }
 

@@ -116,3 +116,18 @@ OPTION(dry_run, "dry-run", flag(), output, exporting,
   "Only check that the output can be written, and may be")
 OPTION(fcs_log, "fcs-log", choice<FcsLog>("yes|no"), input, run | transform,
   "Whether an FCS file's floats are log-amplified where its keywords say so")
+
+OPTION(rows, "rows", text(), input, run | transform,
+  "The rows to take: NAME=VALUES such as cluster=3,5, NAME!=VALUES, or a file of ids")
+OPTION(fresh, "fresh", flag(), input, run,
+  "Where the input is a map, do not repeat its preparation")
+OPTION(batch, "batch", text(), preparing, run | transform | assess,
+  "An annotation, a column or source, whose batches are corrected to lie together")
+OPTION(transfer, "transfer", text(), input, transform,
+  "Annotations to carry to the new rows, joined by commas; name carries the clusters' names")
+OPTION(by, "by", text(), output, exporting | plot,
+  "What abundance counts by; by default the batch, the source or the labels")
+OPTION(image, "image", text(), pictures, plot,
+  "The shape of the image that a row is, such as 28x28 or 32x32x3")
+OPTION(names, "names", path(), output, naming,
+  "A table with the columns cluster and name")

@@ -74,22 +74,26 @@ void draw_numbers(Run& run, Canvas& canvas, const Panel& panel, const View& view
   const Lettering style{
       .size = std::clamp(room / 6, 5.0, 8.0), .align = Align::middle, .bold = true};
   std::vector<Box> taken;
-  for (const Anchor& anchor : anchors) {
-    const std::string& number = groups.classes[anchor.group].name;
-    const double width = std::max(text_width(number, style) + 3.5, style.size + 2);
+  const auto write = [&](const Anchor& anchor, const std::string& text) {
+    const double width = std::max(text_width(text, style) + 3.5, style.size + 2);
     const double height = style.size + 2;
     // A number stands above a group that it would hide.
     const double radius = anchor.radius();
-    const double rise = radius < height ? std::max(lift, radius + height / 2 + 1) : lift;
+    const bool hides = radius < height || radius < width / 3;
+    const double rise = hides ? std::max(lift, radius + height / 2 + 1) : lift;
     const Box wanted{anchor.peak.x - width / 2, anchor.peak.y - rise - height / 2, width, height};
-    if (const auto box = free_place(wanted, panel.box, taken)) {
-      taken.push_back(*box);
-      const Point centre = box->centre();
-      const double reach = (width - height) / 2;
-      canvas.line({centre.x - reach, centre.y}, {centre.x + reach, centre.y},
-                  {paper, height - 0.5});
-      canvas.text(centre, number, style);
-    }
+    const auto box = free_place(wanted, panel.box, taken);
+    if (!box) return false;
+    taken.push_back(*box);
+    const Point centre = box->centre();
+    const double reach = (width - height) / 2;
+    canvas.line({centre.x - reach, centre.y}, {centre.x + reach, centre.y}, {paper, height - 0.5});
+    canvas.text(centre, text, style);
+    return true;
+  };
+  for (const Anchor& anchor : anchors) {
+    if (write(anchor, shortened(groups.classes[anchor.group].name, 90, style))) continue;
+    write(anchor, std::to_string(anchor.group));
   }
   const std::string note = "Numbers that would cover others are left out.";
   if (taken.size() < anchors.size() && std::ranges::count(canvas.notes, note) == 0)

@@ -4,20 +4,18 @@
 #include <cmath>
 #include <set>
 
+#include "names/names.hpp"
 #include "pictures/axes.hpp"
+#include "prepare/readings.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
-#include "table/table.hpp"
+#include "table/categories.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap::pictures {
 namespace {
 
 constexpr std::size_t quantile_bins = 8;
-
-Array<const std::int32_t> frozen(const Array<std::int32_t>& codes) {
-  return {{codes.data, codes.rows, 1}, codes.memory};
-}
 
 Colouring by_categories(std::string title, const std::vector<std::string>& names,
                         const Array<const std::int32_t>& codes) {
@@ -36,6 +34,10 @@ Colouring by_groups(Run& run, const std::string& name) {
   const auto codes = run.open(key);
   std::vector<std::string> numbers(*std::ranges::max_element(codes.all()) + 1);
   for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = std::to_string(i);
+  for (std::size_t i = 0; const std::string& own : cluster_names(run)) {
+    if (name == "cluster" && i < numbers.size() && !own.empty()) numbers[i] += ' ' + own;
+    ++i;
+  }
   Colouring colouring = by_categories(name, numbers, codes);
   colouring.source = name == "basin" ? Colouring::Source::basins : Colouring::Source::clusters;
   return colouring;
@@ -84,9 +86,10 @@ Colouring by_annotation(Run& run, const Annotation& annotation) {
              : by_categories(annotation.name, annotation.levels, annotation.codes);
 }
 
-Colouring by_column(Run& run, const Table& table, std::size_t column, const std::string& name) {
-  const auto values = run.share<double>(table.rows());
-  for (std::size_t row = 0; row < table.rows(); ++row) values(row) = table.at(row, column);
+Colouring by_column(Run& run, std::size_t column, const std::string& name) {
+  const Readings readings(run);
+  const auto values = run.share<double>(readings.table().rows());
+  for (std::size_t row = 0; row < values.rows; ++row) values(row) = readings.at(row, column);
   return by_quantiles(run, name, values.all());
 }
 
@@ -114,7 +117,7 @@ std::vector<std::size_t> Colouring::largest(std::size_t most) const {
 Colouring colour_by_labels(Run& run) {
   if (const auto labels = open_labels(run)) return by_annotation(run, *labels);
   if (run.has(section::clusters)) return by_groups(run, "cluster");
-  return by_categories("", {""}, frozen(run.share<std::int32_t>(run.catalogue().get(fact::rows))));
+  return by_categories("", {""}, run.share<std::int32_t>(run.catalogue().get(fact::rows)).frozen());
 }
 
 Colouring by_quantiles(Run& run, std::string title, std::span<const double> values) {
@@ -129,7 +132,7 @@ Colouring by_quantiles(Run& run, std::string title, std::span<const double> valu
     const auto bin = std::ranges::lower_bound(bins, values[row], {}, &Bin::most) - bins.begin();
     codes(row) = std::isnan(values[row]) ? -1 : static_cast<std::int32_t>(bin);
   }
-  Colouring colouring = by_categories(std::move(title), names_of(bins), frozen(codes));
+  Colouring colouring = by_categories(std::move(title), names_of(bins), codes.frozen());
   const auto last = static_cast<double>(std::max<std::size_t>(bins.size(), 2) - 1);
   for (std::size_t i = 0; i < bins.size(); ++i)
     colouring.classes[i].colour = sequential_colour(static_cast<double>(i) / last);
@@ -142,6 +145,9 @@ Colouring colour_by(Run& run, const std::string& name) {
   std::vector<std::string> known{"cluster", "basin"};
   if (name == known[0] || name == known[1]) return by_groups(run, name);
 
+  if (name == run.options().text(option::batch))
+    return by_annotation(run, open_categories(run, option::color, name));
+
   // As in exported tables, an input's own "cluster" is "cluster_input".
   const auto answers = [&](const std::string& own) {
     known.push_back(own == known[0] || own == known[1] ? own + "_input" : own);
@@ -150,12 +156,11 @@ Colouring colour_by(Run& run, const std::string& name) {
   for (const Annotation& annotation : open_annotations(run))
     if (answers(annotation.name)) return by_annotation(run, annotation);
   if (run.options().choice(option::input_kind) != InputKind::graph) {
-    const Table table(run);
     for (const auto& list : {section::column_names, section::column_aliases}) {
       if (!run.has(list)) continue;
       const std::vector<std::string> names = run.open_text(list);
       for (std::size_t i = 0; i < names.size(); ++i)
-        if (!names[i].empty() && answers(names[i])) return by_column(run, table, i, name);
+        if (!names[i].empty() && answers(names[i])) return by_column(run, i, name);
     }
   }
   refuse_name(name, known);

@@ -30,6 +30,9 @@ constexpr std::array kinds = std::to_array<Kind>({
   {"merges",         draw_merges,         section::clusters,  false},
   {"profile",        draw_profile,        section::clusters,  false},
   {"neighbourhoods", draw_neighbourhoods, section::embedding, false},
+  {"markers",        draw_markers,        section::clusters,  false},
+  {"abundance",      draw_abundance,      section::clusters,  false},
+  {"images",         draw_images,         section::clusters,  true},
 });
 // clang-format on
 
@@ -50,6 +53,11 @@ const Kind& kind_asked(const Job& job) {
   if (!kind->takes_colour && !job.options.text(option::color).empty()) {
     refuse("--color does not apply to the plot \"{}\", only to {}", kind->name,
            join(names_where(&Kind::takes_colour), ", "));
+  }
+  for (const auto& [option, owner] :
+       {std::pair(option::by, "abundance"), {option::image, "images"}}) {
+    if (!job.options.is_given(option) || job.subject == owner) continue;
+    refuse("--{} does not apply to the plot \"{}\", only to {}", option.name, kind->name, owner);
   }
   return *kind;
 }

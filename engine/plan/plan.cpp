@@ -14,6 +14,8 @@
 namespace bigmap {
 
 void export_array(Run& run);
+void reply_with_table(Run& run);
+void name_clusters(Run& run);
 void assess(Run& run);
 void plot(Run& run);
 void report(Run& run);
@@ -22,7 +24,8 @@ namespace {
 
 const std::map<std::string_view, void (*)(Run&)> reading_jobs{
     {"verify", [](Run& run) { run.verify(); }},
-    {"export", export_array},
+    {"export",
+     [](Run& run) { run.job().output.empty() ? reply_with_table(run) : export_array(run); }},
     {"assess", assess},
     {"plot", plot},
     {"report", report},
@@ -31,10 +34,18 @@ const std::map<std::string_view, void (*)(Run&)> reading_jobs{
 /// A new map is committed, and gets its name, once this stage has passed its input.
 constexpr std::string_view last_check = "survey";
 
-std::vector<Stage> stages_of(unsigned plan) {
+std::vector<Stage> stages_of(Run& run) {
+  const unsigned plan = run.job().name == "transform"
+                            ? in_plan::transform
+                            : 1U << static_cast<unsigned>(run.options().choice(option::method));
+  const std::vector<std::string> listed = split(run.catalogue().get(fact::stages), ' ');
   std::vector<Stage> chosen;
   for (const Stage& stage : all_stages()) {
-    if ((stage.plans & plan) != 0) chosen.push_back(stage);
+    if ((stage.plans & plan) == 0) continue;
+    if (stage.is_wanted == nullptr ||
+        (listed.empty() ? stage.is_wanted(run) : std::ranges::count(listed, stage.name) > 0)) {
+      chosen.push_back(stage);
+    }
   }
   return chosen;
 }
@@ -117,9 +128,9 @@ void write_map(Run& run) {
   const std::string& job = run.job().name;
   Catalogue& catalogue = run.catalogue();
   const bool is_new = catalogue.facts.empty();
-  const Method method = (is_new ? run.job().options : run.options()).choice(option::method);
-  const std::vector<Stage> plan =
-      stages_of(job == "transform" ? in_plan::transform : 1U << static_cast<unsigned>(method));
+  const Options before = run.options();
+  take_options(run);
+  const std::vector<Stage> plan = stages_of(run);
   std::vector<std::string> names;
   for (const Stage& stage : plan) names.emplace_back(stage.name);
   catalogue.set(fact::stages, join(names, " "));
@@ -127,8 +138,6 @@ void write_map(Run& run) {
   if (job == "cluster" && !is_mapped(catalogue, plan)) {
     refuse("{} is not mapped yet; finish it with bigmap resume", run.job().map_name);
   }
-  const Options before = run.options();
-  take_options(run);
   forget_outdated(run, plan, before);
   if (job == "cluster") settle_clustering(run);
   if (catalogue.finished()) return;
@@ -170,7 +179,9 @@ void run_job(Team& team, const Job& job, const JobFiles& files) {
         &reference.emplace(team, job, files.reference, Catalogue::from_json(job.pinned), false);
   }
   if (files.given) run.given = &files.given;
-  write_map(run);
+  if (job.name != "name") return write_map(run);
+  run.begin_stage("names");
+  name_clusters(run);
 }
 
 }  // namespace bigmap

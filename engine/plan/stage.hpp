@@ -20,6 +20,8 @@ struct Stage {
   const char* name;
   void (*function)(Run&);
   unsigned plans;
+  /// If set, a map has the stage only if this held when it was begun, or a later job added it.
+  bool (*is_wanted)(Run&);
   /// It is out of date when a stage that writes or updates one of these is.
   std::vector<Key> reads;
   /// These are dropped when it is out of date.

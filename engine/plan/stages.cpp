@@ -2,10 +2,12 @@
 
 #include "options/option_table.hpp"
 #include "plan/stage.hpp"
+#include "prepare/preparation.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
+#include "schema/study_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -27,6 +29,10 @@ Settings options_in(OptionGroup group) {
   return found;
 }
 
+bool transfers(Run& run) { return run.options().is_given(option::transfer); }
+bool joins_uncorrected(Run& run) { return run.job().inputs.size() > 1 && !has_batches(run); }
+bool has_names(Run& run) { return run.has(fact::names); }
+
 }  // namespace
 
 /// Declares a function of another file where it is used, so that a stage needs only its row.
@@ -45,7 +51,8 @@ std::span<const Stage> all_stages() {
   static const Keys table{data, data_starts, data_indices, data_values, column_names, feature_types,
     column_aliases, mapped_columns, column_amplifiers, spillover, spillover_columns, ids,
     column_gains, file_starts, file_spillovers, file_timesteps,
-    annotation_names, annotations, fact::rows, fact::columns, fact::input_format, fact::labels};
+    section::annotation_names, annotations, fact::rows, fact::columns, fact::input_format,
+    fact::labels};
   static const Keys space{prepared, fact::space, fact::rows};
   static const Keys graph{data_starts, data_indices, graph_lengths, fact::graph_shortest,
     fact::graph_gap};
@@ -61,9 +68,14 @@ std::span<const Stage> all_stages() {
   static const std::vector<Stage> stages{
     {.name = "reference", .function = STAGE(check_reference), .plans = transform},
 
+    {.name = "annotations", .function = STAGE(check_transfer), .plans = transform,
+     .is_wanted = transfers,
+     .options = {option::transfer}},
+
     {.name = "import", .function = STAGE(import_table), .plans = any_method | transform,
-     .writes = table + Keys{given_start, fact::input_marks},
-     .options = inputting + Settings{option::compensate, option::init, option::dimensions},
+     .writes = table + Keys{given_start, fact::input_marks, fact::row_shape},
+     .options = inputting +
+       Settings{option::batch, option::compensate, option::init, option::dimensions},
      .consults = {option::log_normalize, option::arcsinh, option::method}},
 
     {.name = "settle", .function = STAGE(settle_mapping), .plans = any_method,
@@ -76,6 +88,11 @@ std::span<const Stage> all_stages() {
      .consults = options_in(OptionGroup::clustering) +
        Settings{option::method, option::dimensions, option::layers}},
 
+    {.name = "batches", .function = STAGE(check_batches), .plans = any_method | transform,
+     .is_wanted = has_batches,
+     .reads = table,
+     .options = {option::batch, option::rows}},
+
     {.name = "survey", .function = STAGE(check_input), .plans = any_method,
      .reads = table,
      .writes = {preparation_means, preparation_cofactors},
@@ -86,13 +103,31 @@ std::span<const Stage> all_stages() {
      .reads = table + Keys{preparation_cofactors},
      .writes = {preparation_columns, preparation_scales, preparation_centre, preparation_axes,
        fact::preparation_exponent, graph_lengths, fact::graph_shortest, fact::graph_gap, prepared,
-       fact::space},
+       uncorrected, fact::space},
      .updates = {preparation_means},
      .options = preparing},
+
+    {.name = "correct", .function = STAGE(correct_batches), .plans = any_method | transform,
+     .is_wanted = has_batches,
+     .reads = table,
+     .writes = {prepared, batch_names, batch_sizes, batch_centres, batch_offsets,
+       fact::batch_temperature},
+     .updates = {uncorrected},
+     .options = {option::batch, option::seed}},
+
+    {.name = "mixing", .function = STAGE(note_poor_mixing), .plans = automatic | ptsne,
+     .is_wanted = joins_uncorrected,
+     .reads = table + Keys{prepared}},
 
     {.name = "place", .function = STAGE(place_rows), .plans = transform,
      .reads = table + Keys{preparation_means, prepared},
      .writes = {embedding, basins, clusters, fact::basins, fact::clusters}},
+
+    {.name = "transfer", .function = STAGE(transfer_annotations), .plans = transform,
+     .is_wanted = transfers,
+     .reads = table + Keys{preparation_means, prepared},
+     .updates = {section::annotation_names, annotations},
+     .options = {option::transfer}},
 
     {.name = "take", .function = STAGE(take_input_as_map), .plans = none,
      .reads = table + Keys{preparation_means},
@@ -157,6 +192,12 @@ std::span<const Stage> all_stages() {
      .reads = {merges, basins, fact::basins, fact::suggested_clusters},
      .writes = {basin_clusters, clusters, fact::clusters},
      .options = {option::clusters, option::merge_threshold, option::merge_by}},
+
+    {.name = "names", .function = STAGE(follow_names), .plans = any_method,
+     .is_wanted = has_names,
+     .reads = table + Keys{clusters, fact::clusters},
+     .writes = {names},
+     .updates = {fact::names}},
   };
   return stages;
 }

@@ -13,13 +13,13 @@ arma::mat transposed(Matrix<const double> matrix) {
 }
 
 /// BLAS itself, since Armadillo's products choose their method by shape and make temporaries.
-void product_of(Matrix<const double> a, bool transpose_a, Matrix<const double> b, double keep,
-                Matrix<double> result) {
+template <class T>
+void product_of(Matrix<const T> a, bool transpose_a, Matrix<const T> b, T keep, Matrix<T> result) {
   const auto columns = static_cast<arma::blas_int>(result.columns);
   const auto rows = static_cast<arma::blas_int>(result.rows);
   const auto inner = static_cast<arma::blas_int>(b.rows);
   const auto stride = static_cast<arma::blas_int>(a.columns);
-  const double one = 1;
+  const T one = 1;
   arma::blas::gemm("N", transpose_a ? "T" : "N", &columns, &rows, &inner, &one, b.data, &columns,
                    a.data, &stride, &keep, result.data, &columns);
 }
@@ -37,11 +37,19 @@ template void add_gram(Matrix<const float>, Matrix<float>);
 template void add_gram(Matrix<const double>, Matrix<double>);
 
 void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product) {
-  product_of(a, false, b, 0, product);
+  product_of<double>(a, false, b, 0, product);
 }
 
 void add_cross(Matrix<const double> a, Matrix<const double> b, Matrix<double> sums) {
-  product_of(a, true, b, 1, sums);
+  product_of<double>(a, true, b, 1, sums);
+}
+
+void multiply(Matrix<const float> a, Matrix<const float> b, Matrix<float> product) {
+  product_of<float>(a, false, b, 0, product);
+}
+
+void add_cross(Matrix<const float> a, Matrix<const float> b, Matrix<float> sums) {
+  product_of<float>(a, true, b, 1, sums);
 }
 
 std::vector<double> leading_eigenpairs(Matrix<const double> symmetric, Matrix<double> vectors) {

@@ -13,8 +13,10 @@ template <class T>
 void add_gram(Matrix<const T> a, Matrix<T> sums);
 /// product = ab
 void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> product);
+void multiply(Matrix<const float> a, Matrix<const float> b, Matrix<float> product);
 /// sums += aᵀb
 void add_cross(Matrix<const double> a, Matrix<const double> b, Matrix<double> sums);
+void add_cross(Matrix<const float> a, Matrix<const float> b, Matrix<float> sums);
 
 /// The largest eigenvalues, falling, of a symmetric matrix given on and below its diagonal, and
 /// their eigenvectors as the columns of `vectors`.

@@ -83,6 +83,11 @@ void Projection::project_sparse(std::size_t first, Matrix<float> prepared) const
   }
 }
 
+bool has_batches(Run& run) {
+  return run.options().is_given(option::batch) ||
+         (run.reference != nullptr && has_batches(*run.reference));
+}
+
 void store_means(Run& map, Run& fitted) {
   if (map.options().choice(option::missing) != Missing::mean) return;
   if (fitted.has(section::preparation_means)) {

@@ -36,6 +36,9 @@ class Projection {
 /// the channels' own settings come from `map`, and the rest from `fitted`.
 Steps first_steps(Run& map, Run& fitted);
 
+/// Whether the stage `correct` stands between the projected rows and `prepared`.
+bool has_batches(Run& run);
+
 /// Under --missing mean, gives `map` the mean of the values in each mapped column of `fitted`.
 void store_means(Run& map, Run& fitted);
 

@@ -11,6 +11,7 @@
 #include "prepare/single_precision.hpp"
 #include "run/run.hpp"
 #include "schema/preparation_keys.hpp"
+#include "schema/study_keys.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -115,7 +116,8 @@ void prepare(Run& run) {
   const Preparation preparation(run, fitted);
   const Projection projection = preparation.projection();
   run.part(0.8, 1);
-  run.fill(section::prepared, projection.rows(), projection.columns(), projection.batch(),
+  run.fill(has_batches(run) ? section::uncorrected : section::prepared, projection.rows(),
+           projection.columns(), projection.batch(),
            [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
   run.catalogue().set(
       fact::space, options.choice(option::metric) == Metric::manhattan ? "manhattan" : "euclidean");

@@ -51,14 +51,9 @@ std::vector<double> parse_cofactors(Run& run, const Steps& steps) {
     for (const auto column : steps.mapped()) names.push_back(aliases[column]);
   }
   std::vector<double> cofactors(count);
-  double others = 0;
   for (const std::string& item : split(run.options().text(option::arcsinh), ',')) {
     const std::size_t equals = item.rfind('=');
-    if (equals == std::string::npos) {
-      if (others > 0) refuse("--arcsinh takes one cofactor, or COLUMN=COFACTOR pairs, not a list");
-      others = parse_cofactor(trimmed(item));
-      continue;
-    }
+    if (equals == std::string::npos) continue;
     const std::string name = trimmed(item.substr(0, equals));
     if (name.empty() || std::ranges::count(names, name) == 0) {
       refuse("--arcsinh: no mapped column is called \"{}\"{}", name, suggestion(name, names));
@@ -67,7 +62,7 @@ std::vector<double> parse_cofactors(Run& run, const Steps& steps) {
       if (names[i] == name) cofactors[i % count] = parse_cofactor(trimmed(item.substr(equals + 1)));
     }
   }
-  std::ranges::replace(cofactors, 0.0, others);
+  std::ranges::replace(cofactors, 0.0, general_cofactor(run.options()));
   return cofactors;
 }
 
@@ -185,6 +180,16 @@ template <class Test>
 }
 
 }  // namespace
+
+double general_cofactor(const Options& options) {
+  double cofactor = 0;
+  for (const std::string& item : split(options.text(option::arcsinh), ',')) {
+    if (item.find('=') != std::string::npos) continue;
+    if (cofactor > 0) refuse("--arcsinh takes one cofactor, or COLUMN=COFACTOR pairs, not a list");
+    cofactor = parse_cofactor(trimmed(item));
+  }
+  return cofactor;
+}
 
 std::size_t component_count(const Options& options, std::size_t rows, std::size_t columns) {
   const std::size_t asked = options.integer(option::pca);

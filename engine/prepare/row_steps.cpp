@@ -140,8 +140,8 @@ void Steps::unmix(std::size_t file, std::vector<double>& all, std::vector<double
   for (std::size_t j = 0; j < count; ++j) all[spilling[j]] = dyes[j];
 }
 
-void Steps::read_channels(std::size_t index, Row& row) const {
-  std::vector<double>& all = row.spare;
+void Steps::read_every_channel(std::size_t index, std::vector<double>& all,
+                               std::vector<double>& spare) const {
   all.resize(table_.columns());
   table_.read_row(index, all);
   const std::size_t file = files_.empty() ? 0 : file_of_row(files_, index);
@@ -151,7 +151,12 @@ void Steps::read_channels(std::size_t index, Row& row) const {
   for (std::size_t j = 0; j < means.size(); ++j) {
     if (!std::isfinite(all[mapped_[j]])) all[mapped_[j]] = means[j];
   }
-  if (!unmixing_.empty()) unmix(file, all, row.values);
+  if (!unmixing_.empty()) unmix(file, all, spare);
+}
+
+void Steps::read_channels(std::size_t index, Row& row) const {
+  std::vector<double>& all = row.spare;
+  read_every_channel(index, all, row.values);
   if (mapped_rise_ && mapped_.size() == all.size()) return row.values.swap(all);
   row.values.resize(mapped_.size());
   for (std::size_t j = 0; j < mapped_.size(); ++j) row.values[j] = all[mapped_[j]];

@@ -37,6 +37,12 @@ class Steps {
   std::span<const Calibration> calibrations() const { return files_; }
   std::size_t columns() const { return columns_; }
 
+  /// Whether there are channels to make linear or to compensate.
+  bool corrects_channels() const { return !files_.empty(); }
+  /// Every imported column of a row, after the steps up to compensating.
+  void read_every_channel(std::size_t index, std::vector<double>& all,
+                          std::vector<double>& spare) const;
+
   /// The rows after the steps, which must outlive them. Those of a sparse table are sparse if that
   /// is allowed and there are many columns.
   RowSource source(bool allow_sparse) const;

@@ -89,8 +89,9 @@ std::string add_basins(Run& run, Draft& draft) {
   draft.page.add_numbers(sizes);
   draft.page.add_numbers(std::vector(peaks.all().begin(), peaks.all().end()));
   draft.page.add_numbers(steps);
-  return fmt::format(R"("basins":{{"codes":{},"sizes":{},"peaks":{},"merges":{},"clusters":{}}})",
-                     first, first + 1, first + 2, first + 3, run.catalogue().get(fact::clusters));
+  return fmt::format(
+      R"("basins":{{"codes":{},"sizes":{},"peaks":{},"merges":{},"clusters":{},"levels":[]}})",
+      first, first + 1, first + 2, first + 3, run.catalogue().get(fact::clusters));
 }
 
 std::string describe_quality(Run& run, Matrix<const float> map) {

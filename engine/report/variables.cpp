@@ -9,6 +9,8 @@
 #include "report/json.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
+#include "schema/study_keys.hpp"
+#include "table/categories.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -84,14 +86,23 @@ bool Draft::keep(std::size_t first, std::size_t more) {
 std::string add_annotations(Run& run, Draft& draft) {
   auto annotations = open_annotations(run);
   const std::string labels = run.catalogue().get(fact::labels);
-  std::ranges::stable_partition(annotations, [&](const auto& one) { return one.name == labels; });
+  const std::string names = run.catalogue().get(fact::names), samples = sample_annotation(run);
+  if (!samples.empty()) {
+    const auto old = std::ranges::find(annotations, samples, &Annotation::name);
+    (old == annotations.end() ? annotations.emplace_back() : *old) =
+        open_categories(run, option::batch, samples);
+  }
+  for (const std::string& first : {samples, names, labels}) {
+    std::ranges::stable_partition(annotations, [&](const auto& one) { return one.name == first; });
+  }
   std::vector<std::string> described;
   std::vector<std::string> omitted;
   for (const Annotation& annotation : annotations) {
     const std::size_t first = draft.page.blocks();
     const std::string description =
-        fmt::format(R"({{"name":{},"isLabels":{},{}}})", json_text(annotation.name),
-                    annotation.name == labels, add_annotation(run, draft, annotation));
+        fmt::format(R"({{"name":{},"isLabels":{},"isNames":{},"isSamples":{},{}}})",
+                    json_text(annotation.name), annotation.name == labels, annotation.name == names,
+                    annotation.name == samples, add_annotation(run, draft, annotation));
     if (draft.keep(first, description.size())) {
       described.push_back(description);
     } else {
@@ -107,13 +118,14 @@ std::string add_annotations(Run& run, Draft& draft) {
 
 std::string add_columns(Run& run, Draft& draft) {
   if (run.options().choice(option::input_kind) != InputKind::rows) return R"("columns":[])";
-  const Table table(run);
+  const Readings readings(run);
+  const Table& table = readings.table();
   const std::size_t points = draft.rows.size();
   std::vector<std::size_t> chosen(std::min({table.columns(), most_columns, most_cells / points}));
   std::iota(chosen.begin(), chosen.end(), 0);
   std::optional<ColumnSample> sample;
   if (run.has(section::clusters)) {
-    sample.emplace(run, table, run.open(section::basins).all(),
+    sample.emplace(run, readings, run.open(section::basins).all(),
                    run.catalogue().section(section::peaks).rows);
     chosen = most_telling_first(*sample, chosen.size());
   }
@@ -128,7 +140,7 @@ std::string add_columns(Run& run, Draft& draft) {
     if (i % values.rows == 0) {
       for (std::size_t point = 0; point < points; ++point) {
         for (std::size_t j = i; j < std::min(i + values.rows, chosen.size()); ++j) {
-          values(j - i, point) = table.at(draft.rows[point], chosen[j]);
+          values(j - i, point) = readings.at(draft.rows[point], chosen[j]);
         }
       }
     }

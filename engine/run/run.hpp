@@ -20,6 +20,8 @@ namespace bigmap {
 template <class T>
 struct Array : Matrix<T> {
   std::shared_ptr<char> memory;
+
+  Array<const T> frozen() const { return {{this->data, this->rows, this->columns}, memory}; }
 };
 
 /// A stage's view of its job.

@@ -8,6 +8,7 @@
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
+#include "schema/study_keys.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {
@@ -23,10 +24,6 @@ constexpr std::array public_arrays = std::to_array<SectionKey>({
 // clang-format on
 constexpr std::string_view annotation_prefix = "annotations/";
 
-std::vector<std::string> strings_in(const Snapshot& map, const SectionKey& key) {
-  return map.catalogue().has(key) ? unpack(map.read(key)) : std::vector<std::string>{};
-}
-
 bool is_sparse(const Catalogue& catalogue, const SectionKey& key) {
   return key == section::data && catalogue.has(section::data_starts);
 }
@@ -41,7 +38,7 @@ Found find_array(const Snapshot& map, std::string_view array) {
   const bool is_annotation = array.starts_with(annotation_prefix);
   const std::string_view name = array.substr(is_annotation ? annotation_prefix.size() : 0);
   std::vector<SectionKey> keys(public_arrays.begin(), public_arrays.end());
-  keys.insert(keys.end(), {section::ids, section::annotation_names});
+  keys.insert(keys.end(), {section::ids, section::annotation_names, section::names});
   std::vector<std::string> names;
   for (const SectionKey& key : keys) names.emplace_back(key.name());
   if (is_annotation) names = strings_in(map, section::annotation_names);
@@ -98,6 +95,10 @@ void check_request(std::string_view array, const Shape& shape, bool wants_text, 
 
 }  // namespace
 
+std::vector<std::string> strings_in(const Snapshot& map, const SectionKey& key) {
+  return map.catalogue().has(key) ? unpack(map.read(key)) : std::vector<std::string>{};
+}
+
 std::vector<std::string> numeric_arrays(const Catalogue& catalogue) {
   std::vector<std::string> names;
   for (const SectionKey& key : public_arrays) {
@@ -112,6 +113,7 @@ Shape shape_of(const Snapshot& map, std::string_view array) {
   const std::uint64_t rows = catalogue.get(fact::rows);
   if (key == section::ids || levels) return {Type::text, rows, 1};
   if (key == section::annotation_names) return {Type::text, strings_in(map, key).size(), 1};
+  if (key == section::names) return {Type::text, catalogue.get(fact::clusters), 1};
   if (is_sparse(catalogue, key)) {
     return {catalogue.section(section::data_values).type, rows,
             strings_in(map, section::column_names).size()};
@@ -146,6 +148,8 @@ std::string read_text(const Snapshot& map, std::string_view array, std::uint64_t
   std::vector<std::string> strings;
   if (key == section::ids) {
     for (std::uint64_t row = 0; row < rows; ++row) strings.push_back(std::to_string(first + row));
+  } else if (key == section::names) {
+    strings.resize(rows);
   } else if (rows > 0) {
     const auto words = strings_in(map, levels.value());
     for (const auto code : read_values<std::int32_t>(map, key, first, rows)) {

@@ -19,6 +19,9 @@ struct Shape {
   std::uint64_t columns;
 };
 
+/// A section of text; nothing if the map lacks it.
+std::vector<std::string> strings_in(const Snapshot& map, const SectionKey& key);
+
 /// The numeric arrays that the map has whole.
 std::vector<std::string> numeric_arrays(const Catalogue& catalogue);
 

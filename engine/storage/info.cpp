@@ -7,6 +7,7 @@
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/progress_keys.hpp"
+#include "schema/study_keys.hpp"
 #include "storage/host_arrays.hpp"
 #include "text/strings.hpp"
 
@@ -52,6 +53,7 @@ std::string describe(const Snapshot& map) {
                    {"bytes", map.file().size()},
                    {"build", catalogue.get(fact::build)},
                    {"format_version", format_version}};
+  if (catalogue.has(section::names)) json["names"] = strings_in(map, section::names);
   for (const std::string& name : numeric_arrays(catalogue)) {
     const Shape shape = shape_of(map, name);
     json["arrays"][name] = {shape.rows, shape.columns};

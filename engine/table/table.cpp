@@ -9,7 +9,7 @@
 namespace bigmap {
 namespace {
 
-Annotation open_annotation(Run& run, std::size_t index, const std::string& name) {
+Annotation annotation_at(Run& run, std::size_t index, const std::string& name) {
   const section::OfAnnotation keys(index);
   Annotation annotation{.name = name};
   annotation.is_labels = run.has(fact::labels) && name == run.catalogue().get(fact::labels);
@@ -24,11 +24,6 @@ Annotation open_annotation(Run& run, std::size_t index, const std::string& name)
     annotation.numbers = run.open(keys.numbers);
   }
   return annotation;
-}
-
-std::vector<std::string> annotation_names(Run& run) {
-  return run.has(section::annotation_names) ? run.open_text(section::annotation_names)
-                                            : std::vector<std::string>{};
 }
 
 }  // namespace
@@ -86,19 +81,29 @@ std::string Annotation::text(std::size_t row) const {
                                   : std::to_string(integers(row));
 }
 
+std::vector<std::string> annotation_names(Run& run) {
+  return run.has(section::annotation_names) ? run.open_text(section::annotation_names)
+                                            : std::vector<std::string>{};
+}
+
 std::vector<Annotation> open_annotations(Run& run) {
   std::vector<Annotation> annotations;
   for (const std::string& name : annotation_names(run)) {
-    annotations.push_back(open_annotation(run, annotations.size(), name));
+    annotations.push_back(annotation_at(run, annotations.size(), name));
   }
   return annotations;
 }
 
-std::optional<Annotation> open_labels(Run& run) {
+std::optional<Annotation> open_annotation(Run& run, const std::string& name) {
   const auto names = annotation_names(run);
-  const auto found = std::find(names.begin(), names.end(), run.catalogue().get(fact::labels));
-  if (!run.catalogue().has(fact::labels) || found == names.end()) return {};
-  return open_annotation(run, found - names.begin(), *found);
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) return {};
+  return annotation_at(run, found - names.begin(), name);
+}
+
+std::optional<Annotation> open_labels(Run& run) {
+  if (!run.has(fact::labels)) return {};
+  return open_annotation(run, run.catalogue().get(fact::labels));
 }
 
 std::vector<std::string> claim_names(Run& run, std::vector<std::string> names,

@@ -59,7 +59,9 @@ struct Annotation {
   std::string text(std::size_t row) const;
 };
 
+std::vector<std::string> annotation_names(Run& run);
 std::vector<Annotation> open_annotations(Run& run);
+std::optional<Annotation> open_annotation(Run& run, const std::string& name);
 /// The annotation that --labels named, which always has categories.
 std::optional<Annotation> open_labels(Run& run);
 

@@ -17,6 +17,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import bigmap
 from conftest import ROOT, mixture
+from studies import batched
 
 pytestmark = pytest.mark.unsanitized
 
@@ -237,3 +238,29 @@ def test_a_missing_library_is_named(tmp_path):
     folder = ROOT / "bindings" / "python"
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert f"tried {tmp_path}/absent.so" in done.stderr
+
+
+def test_a_study_takes_arrays_and_maps_and_gives_frames():
+    rows = batched()
+    values, quick = rows.filter(like="v"), {"steps": 150, "workers": 1}
+    study = bigmap.run(values, batch=rows.day, annotations={"kind": rows.kind}, **quick)
+    assert study.assess()["mixing"] > 0.4 and study.names.tolist() == [""] * len(study.names)
+    names = study.name({0: "=1+1", np.int32(1): 'é, "b"', 2: None}).names
+    assert names[:3].tolist() == ["=1+1", 'é, "b"', ""]
+    with pytest.raises(bigmap.InputError, match="no cluster"):
+        study.name({2**32: "far"})
+
+    medians = study.to_frame("medians")
+    assert np.allclose(medians[values.columns], values.groupby(study.clusters).median(), atol=1e-5)
+    assert medians["name"].tolist() == names.tolist() and medians["cluster"].dtype == np.int64
+    assert (
+        study.to_frame("abundance", by="kind")
+        .groupby("kind")["rows"]
+        .sum()
+        .equals(rows.groupby("kind").size())
+    )
+
+    child = bigmap.run(study, rows={"cluster": [0, 1]}, **quick)
+    assert child.ids.astype(int).tolist() == np.flatnonzero(study.clusters < 2).tolist()
+    placed = study.transform(values[:5], batch=rows.day[:5], transfer=["kind", "name"])
+    assert placed.to_frame()["kind_predicted"].tolist() == rows.kind[:5].tolist()

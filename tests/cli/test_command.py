@@ -12,7 +12,7 @@ import pytest
 from conftest import ROOT, mixture
 from interrupt import ENDLESS
 
-COMMANDS = "demo run resume cluster info export assess transform plot report".split()
+COMMANDS = "demo run resume cluster name info export assess transform plot report".split()
 
 
 @pytest.fixture(scope="module")

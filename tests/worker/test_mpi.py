@@ -39,6 +39,7 @@ RUNS = {
     "text": ["wide.csv", *METHODS["auto"], "--metric", "cosine", "--pca", 9, "--whiten"],
     "sparse": ["counts.mtx", *METHODS["auto"], "--log-normalize", "--variable-columns", 250],
     "given": ["rows.npy", *METHODS["auto"], "--init", "start.npy", "--labels", "labels.npy"],
+    "batches": ["rows.npy", "rows.npy", *METHODS["ptsne"], "--batch", "source", "--rows", "V1!=0"],
     "distances": ["distances.npy", "--input-kind", "distances", *METHODS["auto"]],
     "graph": ["graph.mtx", "--input-kind", "graph", *METHODS["ptsne"], "--merge-by", "s2nr"],
 }

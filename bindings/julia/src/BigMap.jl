@@ -5,7 +5,6 @@ Rows are points. Clusters are numbered from 0, as in the library's files and pic
 """
 module BigMap
 
-import JSON
 import Libdl
 using SparseArrays: SparseMatrixCSC, issparse, nonzeros, rowvals
 
@@ -22,6 +21,7 @@ function __init__()
 end
 
 include("handle.jl")
+include("json.jl")
 include("options.jl")
 include("input.jl")
 include("results.jl")

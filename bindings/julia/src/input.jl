@@ -19,6 +19,10 @@ function add_data(map::Map, path::AbstractString)
     check(ccall((:bigmap_add_file, libbigmap), Int32, (Ptr{Cvoid}, Cstring), map, path))
 end
 
+function add_data(map::Map, parent::Map)
+    check(ccall((:bigmap_add_map, libbigmap), Int32, (Ptr{Cvoid}, Ptr{Cvoid}), map, parent))
+end
+
 add_data(map::Map, paths::AbstractVector{<:AbstractString}) = foreach(p -> add_data(map, p), paths)
 
 function add_data(map::Map, data::AbstractMatrix)
@@ -62,14 +66,15 @@ function add_annotation(map::Map, name, values::AbstractVector)
     end
 end
 
-# Sets the options and adds the data, with `labels` and `init` if they are arrays.
+# Sets the options and adds the data, with `labels`, `batch` and `init` if they are arrays.
 function add_input(map::Map, data; ids = nothing, column_names = nothing, annotations = (;),
-                   labels = nothing, init = nothing, options...)
+                   labels = nothing, batch = nothing, init = nothing, options...)
     # Options come first: `scratch` says where the rows are copied, and a wrong one spares the copy.
     for (name, value) in options
         set_option(map, name, value)
     end
     set_option(map, :labels, labels isa AbstractVector ? "label" : labels)
+    set_option(map, :batch, batch isa AbstractVector ? "batch" : batch)
     init isa AbstractMatrix || set_option(map, :init, init)
     add_data(map, data)
     if ids === nothing && data isa AbstractMatrix
@@ -88,6 +93,7 @@ function add_input(map::Map, data; ids = nothing, column_names = nothing, annota
         add_annotation(map, name, values)
     end
     labels isa AbstractVector && add_annotation(map, "label", Vector{Any}(labels))
+    batch isa AbstractVector && add_annotation(map, "batch", Vector{Any}(batch))
     if init isa AbstractMatrix
         start = Matrix{Float64}(init)
         check(ccall((:bigmap_set_init, libbigmap), Int32,

@@ -65,8 +65,9 @@ end
 """
     bigmap(data; path, ids, column_names, annotations, progress, options...)
 
-Map and cluster the rows of a matrix, dense or sparse, or of one or more files. Without a `path` the
-map has no name, and goes with the object. `labels` and `init` may be arrays.
+Map and cluster the rows of a matrix, dense or sparse, of one or more files, or of another map.
+Without a `path` the map has no name, and goes with the object. `labels`, `batch` and `init` may be
+arrays.
 """
 function bigmap(data; path = nothing, progress::Bool = isinteractive(), options...)
     map = create(path)
@@ -86,6 +87,29 @@ function cluster!(map::Map; options...)
     return run_job(map; options...) do
         ccall((:bigmap_start_cluster, libbigmap), Int32, (Ptr{Cvoid},), map)
     end
+end
+
+"Name clusters, as in `name!(map, 0 => \"T cells\")`. `missing` takes a name away."
+function name!(map::Map, pairs::Pair...; options...)
+    clusters = Int32[first(pair) for pair in pairs]
+    texts = as_strings(coalesce(last(pair), "") for pair in pairs)
+    return run_job(map; options...) do
+        ccall((:bigmap_start_name, libbigmap), Int32,
+              (Ptr{Cvoid}, Ptr{Int32}, Ptr{Ptr{UInt8}}, Int64), map, clusters, texts, length(texts))
+    end
+end
+
+name!(map::Map, pairs::AbstractDict; options...) = name!(map, pairs...; options...)
+
+"`:markers`, `:medians`, `:abundance`, `:summary` or `:names`, as `name => column` pairs in order."
+function table(map::Map, name; options...)
+    run_job(map; options...) do
+        ccall((:bigmap_start_table, libbigmap), Int32, (Ptr{Cvoid}, Cstring), map, string(name))
+    end
+    found = result(map)
+    element(type) = type == "text" ? String : startswith(type, "float") ? Float64 : Int64
+    return Pair{String,Vector}[title => element(type)[something(cell, NaN) for cell in cells]
+        for (title, type, cells) in zip(found["columns"], found["types"], found["values"])]
 end
 
 "Place new rows on `map`. The result has `:embedding`, `:clusters` and `:basins`."

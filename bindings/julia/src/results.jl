@@ -7,7 +7,7 @@ function info(map::Map)
               (Ptr{Cvoid}, Cstring, Ptr{UInt8}, Int64, Ptr{Int64}),
               map, C_NULL, buffer, capacity, needed)
     end
-    return JSON.parse(only(text))
+    return parse_json(only(text))
 end
 
 function result(map::Map)
@@ -16,7 +16,7 @@ function result(map::Map)
               (Ptr{Cvoid}, Cstring, Ptr{UInt8}, Int64, Ptr{Int64}),
               map, C_NULL, buffer, capacity, needed)
     end
-    return JSON.parse(only(text))
+    return parse_json(only(text))
 end
 
 "The column names of `:data` or of a table."

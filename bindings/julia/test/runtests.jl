@@ -56,3 +56,16 @@ end
 @testset "options come from the library" begin
     @test any(option.name == "kde_perplexity" for option in BigMap.options())
 end
+
+@testset "clusters are named, described, mapped again and carried to new rows" begin
+    study = bigmap(data; batch = repeat(["a", "b"]; inner = 120), clusters = 3, workers = 1)
+    names = ["=1+1", "", "é, \"b\" <\\\n"]
+    BigMap.name!(study, 0 => names[1], 1 => missing, 2 => names[3])
+    @test study[:names] == BigMap.info(study)["names"] == names
+    markers = Dict(BigMap.table(study, :markers))
+    @test markers["name"] == repeat(names; inner = 4)
+    @test markers["auc"][1:4:end] == [1.0, 1.0, 1.0]
+    @test bigmap(study; rows = "cluster=2")[:ids] == string.(findall(==(2), study[:clusters]))
+    placed = BigMap.transform(study, data[1:9, :]; batch = fill("a", 9), transfer = "name")
+    @test placed["annotations/name_predicted"] == study["annotations/name"][1:9]
+end

@@ -14,7 +14,7 @@ from ._handle import Handle
 from ._library import DTYPES, encode, type_code
 
 FilePath: TypeAlias = str | os.PathLike[str]
-# A path, a list of paths, an array, a sparse matrix or a frame.
+# A path, a list of paths, an array, a sparse matrix, a frame or a Map.
 Data: TypeAlias = Any
 # A value for each row, or for each column.
 Column: TypeAlias = Any
@@ -45,7 +45,7 @@ def add_input(
     column_names: Column = None,
     annotations: Mapping[Any, Column] | None = None,
 ) -> None:
-    """Sets the options and adds `data`, with `labels` and `init` if they are arrays."""
+    """Sets the options and adds `data`, with `labels`, `batch` and `init` if they are arrays."""
     options = dict(options)
     kept = {} if annotations is None else dict(annotations.items())
     if is_frame(data):
@@ -54,14 +54,18 @@ def add_input(
         column_names = data.columns if column_names is None else column_names
         if ids is None and not data.index.equals(sys.modules["pandas"].RangeIndex(len(data))):
             ids = data.index
-    if np.ndim(labels := options.get("labels")):  # type: ignore[arg-type]
-        kept["label"], options["labels"] = _as_classes(labels), "label"
+    for option, name in (("labels", "label"), ("batch", "batch")):
+        if np.ndim(classes := options.get(option)):  # type: ignore[arg-type]
+            kept[name], options[option] = _as_classes(classes), name
     start = options.pop("init") if np.ndim(options.get("init")) else None  # type: ignore[arg-type]
 
     # Options come first: `scratch` says where the rows are copied, and a wrong one spares the copy.
     for name, value in options.items():
         handle.set(name, value)
-    if paths := paths_in(data):
+    if isinstance(parent := getattr(data, "_handle", None), Handle):
+        with parent.lock:
+            handle.call("add_map", parent.opened())
+    elif paths := paths_in(data):
         for path in paths:
             handle.call("add_file", encode(path))
     else:
@@ -164,11 +168,11 @@ def _add_annotation(handle: Handle, name: bytes, column: Column) -> None:
         pointer = numbers.ctypes.data_as(POINTER(c_double))
         handle.call("add_number_annotation", name, pointer, len(numbers))
         return
-    texts = [None if _is_missing(value) else encode(value) for value in column]
+    texts = [None if is_missing(value) else encode(value) for value in column]
     handle.call("add_text_annotation", name, (c_char_p * len(texts))(*texts), len(texts))
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
     if "pandas" in sys.modules:
         return sys.modules["pandas"].isna(value) is True
     return value is None or value != value

@@ -3,21 +3,25 @@
 import json
 import tempfile
 from collections.abc import Mapping
-from ctypes import byref, c_int32, c_int64
+from ctypes import byref, c_char_p, c_int32, c_int64
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import InputError
 from ._handle import Handle
-from ._input import Column, Data, FilePath, add_input
+from ._input import Column, Data, FilePath, add_input, is_missing
 from ._library import DTYPES, TEXT, encode
 from ._notebook import Picture, Report
 from ._options import running
 
 if TYPE_CHECKING:
     import pandas
+
+# The tables that are worked out when they are asked for.
+DERIVED_TABLES = ("summary", "markers", "medians", "abundance", "names")
 
 
 class Map:
@@ -56,6 +60,11 @@ class Map:
     def ids(self) -> NDArray[np.object_]:
         return self.read("ids")
 
+    @property
+    def names(self) -> NDArray[np.object_]:
+        """Each cluster's name, or an empty string."""
+        return self.read("names")
+
     __iter__ = None  # Or `in` and `list` would ask __getitem__ for the arrays 0, 1 and so on.
 
     def __getitem__(self, array: str) -> NDArray[Any]:
@@ -80,10 +89,20 @@ class Map:
         """The column names of "data" or of a table."""
         return self._handle.strings("read_column_names", encode(array))
 
-    def to_frame(self, table: str = "points") -> "pandas.DataFrame":
-        """Each row's position, cluster, basin and annotations; or "trace", "merges" or "data"."""
+    def to_frame(self, table: str = "points", **options: object) -> "pandas.DataFrame":
+        """Each row's position, cluster, basin and annotations; or another table, such as "markers",
+        "medians", "abundance", "summary", "merges" or "data"."""
         import pandas
 
+        if table in DERIVED_TABLES:
+            with self._handle.lock:
+                self._run("table", options, encode(table))
+                found = self._json("result")
+            typed = zip(found["values"], found["types"], strict=True)
+            arrays = [np.array(cells, object if kind == "text" else kind) for cells, kind in typed]
+            return pandas.DataFrame(dict(enumerate(arrays))).set_axis(found["columns"], axis=1)
+        if options:
+            raise TypeError(f"the table {table!r} takes no options")
         if table != "points":
             return pandas.DataFrame(self.read(table), columns=self.column_names(table))
         columns: dict[str, Any] = dict(zip("xyz", self.embedding.T, strict=False))
@@ -105,11 +124,33 @@ class Map:
         self._run("cluster", options)
         return self
 
-    def transform(self, data: Data, *, ids: Column = None, **options: object) -> "Map":
-        """Places new rows. The result has `embedding`, `clusters`, `basins` and `to_frame`."""
+    def name(self, names: Mapping[int, str | None] | FilePath, **options: object) -> Self:
+        """Names clusters, as in `name({0: "T cells"})`, or from a file. None takes a name away."""
+        if not hasattr(names, "items"):
+            names, options = {}, options | {"names": names}
+        numbers = [int(cluster) for cluster, _ in names.items()]
+        if not all(0 <= cluster < 2**31 for cluster in numbers):
+            raise InputError(
+                f"there is no cluster {min(numbers) if min(numbers) < 0 else max(numbers)} to name"
+            )
+        texts = [None if is_missing(name) else encode(name) for _, name in names.items()]
+        count = len(numbers)
+        self._run("name", options, (c_int32 * count)(*numbers), (c_char_p * count)(*texts), count)
+        return self
+
+    def transform(
+        self,
+        data: Data,
+        *,
+        ids: Column = None,
+        annotations: Mapping[Any, Column] | None = None,
+        **options: object,
+    ) -> "Map":
+        """Places new rows. The result has `embedding`, `clusters`, `basins` and `to_frame`, which
+        also holds what `transfer` predicts."""
         placed = Map(Handle("create", None), self._progress, self._options)
         options = self._options | options
-        add_input(placed._handle, data, options, ids=ids)
+        add_input(placed._handle, data, options, ids=ids, annotations=annotations)
         with self._handle.lock:
             self._working = placed._handle
             try:
@@ -213,12 +254,12 @@ def run(
     progress: bool | None = None,
     **options: object,
 ) -> Map:
-    """Maps and clusters `data`: an array, a sparse matrix, a frame, a path or a list of paths.
+    """Maps and clusters `data`: an array, a sparse matrix, a frame, paths or another `Map`.
 
     Without a `path` the map has no name, and goes with the object. `ids` name the rows and
     `column_names` the columns; `annotations` are columns that are kept but not mapped. A frame
-    brings all three. `labels` and `init` may be arrays. `progress` is on by default in a terminal
-    or a notebook.
+    brings all three. `labels`, `batch` and `init` may be arrays. `progress` is on by default in a
+    terminal or a notebook.
     """
     handle = Handle("create", path)
     add_input(handle, data, options, ids=ids, column_names=column_names, annotations=annotations)

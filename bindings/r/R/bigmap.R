@@ -20,10 +20,10 @@ bigmap_open <- function(path) {
   })
 }
 
-change_map <- function(map, job, options, progress) {
+change_map <- function(map, job, options, progress, ...) {
   path <- path_of(map)
   with_handle(path, function(handle) {
-    run_job(handle, job, options, progress)
+    run_job(handle, job, options, progress, ...)
     as_map(handle, path)
   })
 }
@@ -34,6 +34,23 @@ bigmap_resume <- function(map, ..., progress = interactive()) {
 
 bigmap_cluster <- function(map, ..., progress = interactive()) {
   change_map(map, "cluster", list(...), progress)
+}
+
+bigmap_name <- function(map, names, ...) {
+  clusters <- if (is.data.frame(names)) names$cluster else base::names(names)
+  if (is.data.frame(names)) names <- names$name
+  if (length(clusters) != length(names) || !all(grepl("^[0-9]{1,9}$", clusters))) {
+    stop('say which cluster gets each name, as in c("0" = "T cells")', call. = FALSE)
+  }
+  change_map(map, "name", list(...), FALSE, as.integer(as.character(clusters)), as.character(names))
+}
+
+bigmap_table <- function(map, table, ..., progress = FALSE) {
+  stopifnot(is.character(table), length(table) == 1)
+  with_handle(path_of(map), function(handle) {
+    run_job(handle, "table", list(...), progress, table)
+    as_table(jsonlite::parse_json(.Call(C_result, handle)))
+  })
 }
 
 bigmap_assess <- function(map, ..., progress = interactive()) {

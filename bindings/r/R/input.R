@@ -1,7 +1,9 @@
-# Sets the options and adds `x`, with `labels` and `init` if they are values.
+# Sets the options and adds `x`, with `labels`, `batch` and `init` if they are values.
 add_input <- function(handle, x, options) {
   annotations <- list()
-  if (inherits(x, "dist")) {
+  if (inherits(x, "bigmap")) {
+    x <- x$path
+  } else if (inherits(x, "dist")) {
     x <- as.matrix(x)
     options$input_kind <- "distances"
   } else if (is.data.frame(x)) {
@@ -15,6 +17,10 @@ add_input <- function(handle, x, options) {
   if (length(options[["labels"]]) > 1) {
     annotations[["label"]] <- options[["labels"]]
     options$labels <- "label"
+  }
+  if (length(options[["batch"]]) > 1) {
+    annotations[["batch"]] <- options[["batch"]]
+    options$batch <- "batch"
   }
   start <- if (!is.null(dim(options[["init"]]))) as.matrix(options[["init"]])
   if (!is.null(start)) options$init <- NULL

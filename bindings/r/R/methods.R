@@ -22,7 +22,9 @@ plot.bigmap <- function(x, ..., col = NULL, pch = if (x$info$rows > 10000) "." e
   graphics::plot(plane, col = col, pch = pch, asp = asp, ...)
   if (numbers) {
     centre <- function(axis) tapply(plane[, axis], x$clusters, stats::median)
-    graphics::text(centre(1), centre(2), names(centre(1)), font = 2)
+    shown <- names(centre(1))
+    captions <- trimws(paste(shown, x$info$names[as.integer(shown) + 1]))
+    graphics::text(centre(1), centre(2), captions, font = 2)
   }
   invisible(x)
 }

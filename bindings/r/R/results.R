@@ -10,6 +10,16 @@ read_array <- function(handle, name) {
   values
 }
 
+# The result of the job "table", in which a missing number is NULL.
+as_table <- function(result) {
+  columns <- Map(function(cells, type) {
+    cells[lengths(cells) == 0] <- list(NA)
+    as.vector(unlist(cells), if (type == "text") "character" else "numeric")
+  }, result$values, result$types)
+  names(columns) <- unlist(result$columns)
+  list2DF(columns)
+}
+
 as_map <- function(handle, path) {
   info <- jsonlite::parse_json(.Call(C_info, handle), simplifyVector = TRUE)
   arrays <- if (isTRUE(info$finished)) read_points(handle)

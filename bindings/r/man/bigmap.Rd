@@ -12,11 +12,12 @@ bigmap(x, ..., path = tempfile(fileext = ".bigmap"), progress = interactive())
 bigmap_options()
 }
 \arguments{
-  \item{x}{a matrix, a data frame, a sparse matrix, a \code{dist} object, or the paths of files.
+  \item{x}{a matrix, a data frame, a sparse matrix, a \code{dist} object, the paths of files, or
+    another map, among whose rows \code{rows = "cluster=3,5"} chooses.
     Columns of a data frame that are neither numeric nor logical are kept as annotations. An array's
     axes after the first are flattened.}
-  \item{\dots}{options, such as \code{perplexity = 50} or \code{workers = 4}. \code{labels} may be a
-    vector with a class for each row, \code{init} a matrix of positions, and \code{arcsinh} a vector
+  \item{\dots}{options, such as \code{perplexity = 50} or \code{workers = 4}. \code{labels} and
+    \code{batch} may be vectors with a class for each row, \code{init} a matrix of positions, and \code{arcsinh} a vector
     of cofactors named by column.}
   \item{path}{the file that holds the map. The default goes when R ends. An existing file is
     replaced only with \code{force = TRUE}.}

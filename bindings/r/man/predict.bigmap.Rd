@@ -21,12 +21,13 @@
   \item{\dots}{options for \code{predict}; graphical parameters for \code{plot}.}
   \item{progress}{whether to show a progress bar and notes.}
   \item{col, pch, asp}{as for \code{\link{plot.default}}; by default points are coloured by cluster.}
-  \item{numbers}{whether to write each cluster's number on it.}
+  \item{numbers}{whether to write each cluster's number and name on it.}
 }
 \value{
   \code{predict} and \code{as.data.frame} give a data frame with the columns \code{id}, \code{x},
-  \code{y}, in three dimensions \code{z}, \code{cluster}, \code{basin} and the annotations. The
-  others give \code{x}, invisibly.
+  \code{y}, in three dimensions \code{z}, \code{cluster}, \code{basin} and the annotations. With
+  \code{transfer = "name"} it also has \code{name_predicted}, \code{name_confidence} and
+  \code{novelty}. The others give \code{x}, invisibly.
 }
 \examples{
 map <- bigmap(iris[-(1:5), ], workers = 2)

@@ -113,12 +113,17 @@ static SEXP set_init(SEXP handle, SEXP matrix) {
                                Rf_ncols(matrix), size, rows * size));
 }
 
-/* `subject` is the reference of a transform, the array of an export or the kind of a plot. */
+/* `subject` is the reference of a transform, the array of an export, the kind of a plot, or the
+ * clusters to name; `file` then has their names. */
 static SEXP start(SEXP handle, SEXP name, SEXP subject, SEXP file) {
   bigmap_map* map = map_of(handle);
   const char *job = c_string(name, 0), *path = c_string(file, 0);
   if (!strcmp(job, "run")) return check(bigmap_start_run(map));
   if (!strcmp(job, "cluster")) return check(bigmap_start_cluster(map));
+  if (!strcmp(job, "name")) {
+    return check(bigmap_start_name(map, INTEGER_RO(subject), c_strings(file), Rf_xlength(subject)));
+  }
+  if (!strcmp(job, "table")) return check(bigmap_start_table(map, c_string(subject, 0)));
   if (!strcmp(job, "transform")) return check(bigmap_start_transform(map, map_of(subject)));
   if (!strcmp(job, "export")) return check(bigmap_start_export(map, c_string(subject, 0), path));
   if (!strcmp(job, "plot")) return check(bigmap_start_plot(map, c_string(subject, 0), path));

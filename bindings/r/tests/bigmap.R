@@ -103,3 +103,17 @@ test("forked workers make the same map", {
   maps <- parallel::mclapply(1:2, function(i) bigmap(x, workers = 1), mc.cores = 2)
   stopifnot(identical(maps[[2]]$embedding, map$embedding))
 })
+
+test("clusters are named, described, mapped again and carried to new rows", {
+  study <- bigmap(x, batch = rep(c("a", "b"), each = 120), clusters = 3, workers = 1)
+  study <- bigmap_name(study, c("0" = "=1+1", "2" = "\u00e9, b", "1" = NA))
+  medians <- bigmap_table(study, "medians")
+  stopifnot(medians$name == c("=1+1", "", "\u00e9, b"),
+            abs(medians$a - tapply(x[, "a"], study$clusters, median)) < 1e-5,
+            bigmap_table(study, "abundance")$rows == t(table(study$clusters, rep(1:2, each = 120))))
+  closer <- quick(study, rows = "cluster=2")
+  stopifnot(as.data.frame(closer)$id == which(study$clusters == 2))
+  placed <- predict(study, x[1:9, ], batch = rep("a", 9), transfer = "name", workers = 1)
+  stopifnot(identical(placed$name_predicted, as.data.frame(study)$name[1:9]))
+  stopifnot(grepl("which cluster", failure(bigmap_name(study, "T cells"))$message))
+})

@@ -164,6 +164,8 @@ std::unique_ptr<Source> read_array(std::unique_ptr<Stream> stream, const ArrayLa
   for (const std::uint64_t axis : std::span(layout.shape).subspan(1)) {
     check_shape(head.name, rows, axis);
     check_shape(head.name, rows, head.columns *= axis);
+    if (layout.shape.size() > 2)
+      head.row_shape += fmt::format("{}{}", head.row_shape.empty() ? "" : "x", axis);
   }
   check_shape(head.name, rows, head.columns);
   head.promised_rows = rows;

@@ -73,6 +73,7 @@ struct Head {
   std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;
   std::uint64_t promised_rows = 0;  // 0 where the header does not tell.
+  std::string row_shape;            // Such as "28x28", if a row had several axes.
 
   // Each of these is empty, or has an item for every column.
   std::vector<std::string> names;

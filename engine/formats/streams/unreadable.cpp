@@ -42,7 +42,7 @@ constexpr std::array binaries = std::to_array<Foreign>({
     {"%PDF-", "a PDF document", not_a_table},
     {"\x89"
      "BIGMAP\n",
-     "a map", "continue it with resume, or export its data and give that"},
+     "a map", "give the file itself, not a pipe or a compressed copy"},
 });
 
 constexpr std::array texts = std::to_array<Foreign>({

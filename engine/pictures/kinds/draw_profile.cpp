@@ -1,9 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "assess/markers.hpp"
 #include "assess/summary.hpp"
+#include "pictures/cluster_rows.hpp"
 #include "pictures/kinds/kinds.hpp"
 #include "pictures/legend.hpp"
+#include "schema/study_keys.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap::pictures {
@@ -12,7 +15,6 @@ namespace {
 constexpr std::size_t most_boxed_columns = 16;
 constexpr std::size_t most_boxed_clusters = 24;
 constexpr std::size_t most_columns = 60;
-constexpr std::size_t most_clusters = 150;
 
 struct Variable {
   std::string name;
@@ -98,61 +100,38 @@ std::vector<double> standard_means(const Variable& variable, std::span<const std
 void draw_heat_map(Canvas& canvas, const std::vector<Variable>& variables,
                    std::span<const std::size_t> sizes, const Colouring& clusters) {
   constexpr double limit = 2.5;
-  constexpr Lettering label{.size = 7, .align = Align::end};
-  const std::vector<std::size_t> shown = clusters.largest(most_clusters);
-  const double width = variables.size() > 30 ? 9 : 13;
-  const double height = shown.size() > 30 ? 8 : 13;
-  const Box frame{0, 0, width * static_cast<double>(variables.size()),
-                  height * static_cast<double>(shown.size())};
-  Box cell{0, 0, width, height};
+  const ClusterRows grid(clusters, variables.size());
+  std::vector<std::string> titles;
   for (const Variable& variable : variables) {
     const std::vector<double> means = standard_means(variable, sizes);
-    for (cell.top = 0; const std::size_t cluster : shown) {
-      canvas.fill({cell.left + 0.2, cell.top + 0.2, width - 0.4, height - 0.4},
-                  diverging_colour(means[cluster] / limit));
-      cell.top += height;
+    for (std::size_t row = 0; row < grid.shown.size(); ++row) {
+      const Box cell = grid.cell(row, titles.size());
+      canvas.fill({cell.left + 0.2, cell.top + 0.2, cell.width - 0.4, cell.height - 0.4},
+                  diverging_colour(means[grid.shown[row]] / limit));
     }
-    canvas.text({cell.centre().x, frame.bottom() + 3}, shortened(variable.name, 130, label),
-                {.size = label.size, .align = Align::end, .upright = true});
-    cell.left += width;
+    titles.push_back(variable.name);
   }
-  for (cell.top = 0; const std::size_t cluster : shown) {
-    canvas.text({-10, cell.centre().y}, std::to_string(cluster), label);
-    canvas.dot({-5, cell.centre().y}, 2.8, category_colour(cluster));
-    canvas.text({frame.right() + 3, cell.centre().y}, with_commas(sizes[cluster]),
-                {.size = label.size, .colour = faint_ink});
-    cell.top += height;
-  }
-  canvas.outline(frame, {});
-  canvas.text({frame.right() + 3, -6}, "rows", {.size = label.size, .colour = faint_ink});
-  canvas.text({canvas.extent().left - 8, frame.centre().y}, "cluster",
-              {.size = 8.5, .align = Align::middle, .upright = true});
+  grid.draw_frame(canvas, titles);
   draw_colour_bar(canvas, "mean, in standard deviations", {-limit, limit},
                   {canvas.extent().right() + 10, 0}, 140,
                   [](double share) { return diverging_colour(2 * share - 1); });
-  if (shown.size() < sizes.size()) {
-    canvas.notes.push_back(fmt::format("These are the {} largest of {} clusters.", shown.size(),
-                                       with_commas(sizes.size())));
-  }
 }
 
 }  // namespace
 
 void draw_profile(Run& run, Canvas& canvas) {
-  if (run.options().choice(option::input_kind) != InputKind::rows) {
-    refuse(
-        "{} was made with --input-kind {}, so it has no variables to profile; try the plot "
-        "\"map\" or \"density\"",
-        run.job().map_name, run.options().text(option::input_kind));
-  }
-  const Table table(run);
-  const Summary summary = summarise(run, table);
+  require_columns(run, "a profile");
+  const Readings readings(run);
+  const Table& table = readings.table();
+  const Summary summary = summarise(run, readings);
   std::vector<Variable> variables;
   for (const std::size_t column : telling_columns(summary.marks, table.columns(), most_columns))
     variables.push_back({table.names()[column], summary.sample.describe(column)});
 
   if (table.columns() <= most_boxed_columns && summary.clusters.size() <= most_boxed_clusters) {
     draw_boxes(canvas, variables);
+    if (run.has(section::names))
+      draw_legend(canvas, colour_by(run, "cluster"), {canvas.extent().right() + 12, -11}, 300);
   } else {
     draw_heat_map(canvas, variables, summary.sample.sizes(), colour_by(run, "cluster"));
   }

@@ -16,5 +16,8 @@ void draw_layers(Run& run, Canvas& canvas);
 void draw_merges(Run& run, Canvas& canvas);
 void draw_profile(Run& run, Canvas& canvas);
 void draw_neighbourhoods(Run& run, Canvas& canvas);
+void draw_markers(Run& run, Canvas& canvas);
+void draw_abundance(Run& run, Canvas& canvas);
+void draw_images(Run& run, Canvas& canvas);
 
 }  // namespace bigmap::pictures

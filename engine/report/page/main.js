@@ -27,6 +27,7 @@ class Explorer {
     showQuality();
     showOptions();
     this.offerColourings();
+    this.offerSearch();
     this.offerTools();
     if (this.tree) this.offerCuts();
     this.view.resize();
@@ -48,17 +49,79 @@ class Explorer {
     byId("colour").append(new Option("nothing"));
     group("Input columns", columns.map(([i, { name }]) => new Option(name, `column ${i}`)));
     byId("colour").onchange = (event) => this.colourBy(event.target.value);
+  }
 
-    const search = byId("search");
-    byId("search-field").hidden = columns.length <= 30;
-    search.oninput = () => {
-      const wanted = search.value.toLowerCase();
-      const found = columns.filter(([, { name }]) => name.toLowerCase().includes(wanted));
-      const offered = found.slice(0, 30).map(([, { name }]) => new Option(name));
-      byId("matches").replaceChildren(...offered);
-      const exact = found.find(([, { name }]) => name.length === wanted.length);
-      if (exact) this.colourBy(`column ${exact[0]}`);
+  offerSearch() {
+    const byName = (kind, all) => ({
+      kind,
+      count: all.length,
+      name: (i) => all[i].name,
+      choose: (i) => this.colourBy(`${kind} ${i}`),
+      isEager: true,
+    });
+    const values = this.annotations.map((colouring, index) => ({
+      kind: report.annotations[index].name,
+      count: colouring.ordered ? 0 : colouring.count,
+      name: colouring.name,
+      choose: async (code) => {
+        await this.colourBy(`annotation ${index}`);
+        this.focus({ chosenClass: code, selected: membersOf(colouring, code) });
+      },
+    }));
+    const ids = {
+      kind: "id",
+      count: order.length,
+      name: (point) => this.ids.at(order[point]),
+      choose: (point) => {
+        this.view.centre = [0, 1, 2].map((axis) => this.view.axes[axis]?.[point] ?? 0);
+        ids.chooseAll([point]);
+        this.hover(point);
+      },
+      chooseAll: (points) => {
+        const selected = new Uint8Array(order.length);
+        for (const point of points) selected[point] = 1;
+        this.focus({ selected });
+      },
     };
+    const names = [byName("column", report.columns), byName("annotation", report.annotations)];
+    offerSearch([...names, ...values, ids]);
+  }
+
+  /** Offers the annotations that can divide the rows into samples, the batch or source first. */
+  offerAbundance() {
+    const options = [...report.annotations.entries()]
+      .filter(([i, { isNames }]) => !isNames && !this.annotations[i].ordered)
+      .map(([i, { name, isSamples }]) => new Option(name, i, isSamples, isSamples));
+    byId("by").append(...options);
+    byId("by").onchange = () => this.showAbundance();
+    byId("abundance-field").hidden = options.length === 0;
+  }
+
+  showAbundance() {
+    if (byId("abundance-field").hidden) return;
+    showAbundance(this.cut, this.annotations[byId("by").value], this.cluster, (cluster) =>
+      this.chooseCluster(cluster === this.cluster ? null : cluster));
+  }
+
+  chooseCluster(cluster) {
+    this.cluster = cluster;
+    this.selected = null;
+    this.colourBy("cluster");
+  }
+
+  cutAt(count) {
+    const cut = (this.cut = cutTree(this.tree, count));
+    const names = this.annotations[report.annotations.findIndex(({ isNames }) => isNames)];
+    cut.names = nameClusters(cut, names);
+    byId("cut").value = byId("cut-number").value = count;
+    for (const button of byId("levels").children) button.ariaPressed = +button.value === count;
+    byId("markers-field").hidden = report.columns.length === 0;
+    // Dragging the slider should not wait for the markers of every cut that it passes.
+    clearTimeout(this.markersTimer);
+    this.markersTimer = setTimeout(() => showMarkers(cut,
+      (cluster) => findMarks(this.tree, this.profiles, cut, cluster),
+      { choose: (cluster) => this.chooseCluster(cluster), colour: (i) => this.colourBy(`column ${i}`) },
+    ), 150);
   }
 
   offerTools() {
@@ -109,11 +172,9 @@ class Explorer {
   offerCuts() {
     const { most } = this.tree;
     const inputs = [byId("cut"), byId("cut-number")];
-    const show = (count) => inputs.forEach((input) => (input.value = count));
     const change = (event) => {
       const count = Math.max(1, Math.min(most, Math.round(event.target.value)));
-      show(count);
-      this.cut = cutTree(this.tree, count);
+      this.cutAt(count);
       byId("cut-note").hidden = count === report.basins.clusters;
       byId("cut-note").textContent = `The quality figures are for ${report.basins.clusters}. ` +
         `To keep this cut: bigmap cluster ${report.name} --clusters ${count}`;
@@ -123,12 +184,16 @@ class Explorer {
     for (const input of inputs) Object.assign(input, { min: 1, max: most });
     byId("cut").oninput = byId("cut-number").onchange = change;
     byId("cut-field").hidden = byId("numbers-field").hidden = false;
-    show(report.basins.clusters);
-    this.cut = cutTree(this.tree, report.basins.clusters);
+    const { levels } = report.basins;
+    byId("levels").append(...levels.map((value) => make("button", { value, onclick: change }, value)));
+    byId("levels-field").hidden = levels.length === 0;
+    this.offerAbundance();
+    this.cutAt(report.basins.clusters);
   }
 
   readColouring(kind, index) {
-    if (kind === "cluster") return categories(this.cut.codes, this.cut.count);
+    const { cut } = this;
+    if (kind === "cluster") return categories(cut.codes, cut.count, (i) => caption(cut, i));
     if (kind === "basin") return categories(this.tree.basins, this.tree.sizes.length);
     if (kind === "annotation") return this.annotations[index];
     if (kind === "column") return readBins(report.columns[index]);
@@ -160,12 +225,14 @@ class Explorer {
     byId("cluster").hidden = cluster === null;
     if (cluster !== null) {
       const marks = findMarks(this.tree, this.profiles, cut, cluster);
-      showCluster({ cluster, size: cut.sizes[cluster], marks, labels: this.labelsIn(cluster) }, {
+      const [name, size] = [cut.names[cluster], cut.sizes[cluster]];
+      showCluster({ cluster, name, size, marks, labels: this.labelsIn(cluster) }, {
         select: () => this.focus({ cluster, selected: membersOf(cut, cluster) }),
         close: () => this.focus({}),
         colour: (index) => this.colourBy(`column ${index}`),
       });
     }
+    this.showAbundance();
     const count = selected?.reduce((sum, flag) => sum + flag, 0) ?? 0;
     byId("selection").hidden = !selected;
     byId("selection-count").textContent = `${counted(count, "point")} selected`;
@@ -236,8 +303,9 @@ class Explorer {
     const hidden = !byId("numbers").checked || (kind === "annotation" && !this.colouring.ordered);
     const numbered = kind === "basin" ? this.tree : this.cut;
     const peaks = numbered && !hidden ? numbered.peaks : [];
+    const names = numbered?.names ?? [];
     const chosen = kind === "basin" ? null : this.cluster;
-    drawOverlay(byId("overlay"), this.view, { peaks, chosen, hovered, outline });
+    drawOverlay(byId("overlay"), this.view, { peaks, names, chosen, hovered, outline });
   }
 }
 

@@ -3,23 +3,28 @@
 
 const INK = "#1c2430";
 
-/** Where numbers would overlap, the higher peak's stays. */
-function drawNumbers(context, view, peaks, chosen) {
+/** Where numbers would overlap, the higher peak's stays; a name that would is left out. */
+function drawNumbers(context, view, peaks, names, chosen) {
   context.font = "600 12px system-ui, sans-serif";
   const placed = [];
   for (const [number, peak] of peaks.entries()) {
     const [x, y] = view.project(peak);
     if (x < 0 || y < 0 || x > view.width || y > view.height) continue;
-    const crowded = placed.some(([a, b]) => Math.abs(a - x) < 26 && Math.abs(b - y) < 18);
-    if (crowded && number !== chosen) continue;
-    placed.push([x, y]);
-    const width = context.measureText(number).width + 9;
+    const widthOf = (text) => context.measureText(text).width + 9;
+    const fits = (text) => placed.every(([a, b, other]) =>
+      Math.abs(a - x) >= (other + widthOf(text)) / 2 + 3 || Math.abs(b - y) >= 18);
+    const name = [...(names[number] ?? "")];
+    const full = `${number} ${name.slice(0, 24).join("")}${name.length > 24 ? "…" : ""}`.trimEnd();
+    const text = number === chosen ? full : [full, String(number)].find(fits);
+    if (!text) continue;
+    const width = widthOf(text);
+    placed.push([x, y, width]);
     context.fillStyle = number === chosen ? INK : "#ffffffe0";
     context.beginPath();
     context.roundRect(x - width / 2, y - 8.5, width, 17, 8.5);
     context.fill();
     context.fillStyle = number === chosen ? "white" : INK;
-    context.fillText(number, x, y + 1);
+    context.fillText(text, x, y + 1);
   }
 }
 
@@ -39,7 +44,7 @@ function drawAxes(context, view) {
   }
 }
 
-function drawOverlay(canvas, view, { peaks, chosen, hovered, outline }) {
+function drawOverlay(canvas, view, { peaks, names, chosen, hovered, outline }) {
   canvas.width = view.canvas.width;
   canvas.height = view.canvas.height;
   const context = canvas.getContext("2d");
@@ -47,7 +52,7 @@ function drawOverlay(canvas, view, { peaks, chosen, hovered, outline }) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
   Object.assign(context, { strokeStyle: INK, lineWidth: 1.3, lineJoin: "round" });
 
-  drawNumbers(context, view, peaks, chosen);
+  drawNumbers(context, view, peaks, names, chosen);
   if (view.solid) drawAxes(context, view);
   if (hovered >= 0) {
     const [x, y] = view.placeOf(hovered);

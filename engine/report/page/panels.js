@@ -15,6 +15,7 @@ const MEANINGS = {
   accuracy: "of 10 neighbours’ vote",
   ari: "clusters against labels",
   purity: "of the clusters",
+  mixing: "of the batches",
 };
 
 const byId = (id) => document.getElementById(id);
@@ -109,10 +110,10 @@ function showLegend(colouring, sizes, chosen, choose) {
 }
 
 /** `on` has the handlers `select()`, `close()` and `colour(column index)`. */
-function showCluster({ cluster, size, marks, labels }, on) {
+function showCluster({ cluster, name, size, marks, labels }, on) {
   const heading = (left, right) => make("h3", {}, span("name", left), span("amount", right));
   const parts = [
-    make("h2", {}, swatch(categoryColour(cluster)), span("name", `Cluster ${cluster}`),
+    make("h2", {}, swatch(categoryColour(cluster)), named(`Cluster ${cluster}${name && ": "}${name}`),
       make("button", { id: "select-cluster", onclick: on.select }, "Select"),
       make("button", { ariaLabel: "Close", onclick: on.close }, "×")),
     make("p", {}, `${counted(size, "row")}, ${formatShare(size / report.rows)} of the map`),

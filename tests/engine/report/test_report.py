@@ -14,6 +14,7 @@ from scipy.stats import rankdata
 
 from conftest import mixture
 from interrupt import in_progress
+from studies import donor
 
 FLAGS = [
     "--disable-gpu",
@@ -296,3 +297,60 @@ def test_over_a_million_rows_are_sampled_into_a_small_page_that_says_so(bigmap, 
     page = visit(report)
     expect(page.locator(".note")).to_contain_text("sample of 1,000,000 of the 1,050,000 rows")
     assert sum(legend(page).values()) == 1_000_000
+
+
+@pytest.fixture(scope="module")
+def study(module_bigmap):
+    """Two donors' counts, with markup in the names of two of their clusters."""
+    for number in (1, 2):
+        donor(number).write_h5ad(module_bigmap.folder / f"d{number}.h5ad")
+    options = "--log-normalize", "--batch", "source", "--clusters", 4
+    path = module_bigmap.run("d1.h5ad", "d2.h5ad", *options, name="study.bigmap")
+    module_bigmap("name", path, f"0={MARKUP[0]}", f"2={MARKUP[1]}")
+    module_bigmap("report", path, "-o", "study.html")
+    return path, module_bigmap.folder / "study.html"
+
+
+@pytest.mark.slow
+def test_names_markers_and_abundances_are_those_of_the_tables(module_bigmap, visit, study):
+    page = visit(study[1])
+    assert [*legend(page)] == [f"0 {MARKUP[0]}", "1", f"2 {MARKUP[1]}", "3"]
+    expect(page.locator("#markers .chips")).to_have_count(4)
+    for cluster, own in module_bigmap.table(study[0], "markers").groupby("cluster"):
+        chips = page.locator("#markers .chips").nth(cluster).locator("button")
+        assert set(chips.all_inner_texts()[:3]) <= set(own.column[:5])
+    shares = module_bigmap.table(study[0], "abundance").query("cluster == 2").share
+    page.locator("#abundance .stack span").nth(2).click()
+    expect(page.locator("#cluster h2 .name")).to_have_text(f"Cluster 2: {MARKUP[1]}")
+    expect(page.locator("#abundance .amount")).to_have_text([f"{share:.1%}" for share in shares])
+
+    copy = shutil.copy(study[0], module_bigmap.folder / "joined.bigmap")
+    module_bigmap("cluster", copy, "--clusters", 2)
+    page.fill("#cut", "2")
+    names = enumerate(module_bigmap.info(copy)["names"])
+    expect(page.locator("#legend .name")).to_have_text([f"{i} {name}".strip() for i, name in names])
+    expect(page.locator("img, b, i")).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_the_search_finds_ids_values_and_columns_and_its_ids_map_again(module_bigmap, visit, study):
+    page, points = visit(study[1]), module_bigmap.table(study[0], "points")
+    page.fill("#search", "d2-17")
+    page.press("#search", "Enter")
+    expect(page.locator("#tip dd").first).to_have_text("D2-17")
+    assert downloaded_ids(page) == ["D2-17"]
+    page.fill("#search", "cd79")
+    page.locator("#matches button").click()
+    expect(page.locator("#colour :checked")).to_have_text("CD79A")
+    page.fill("#search", "no such thing")
+    expect(page.locator("#matches")).to_contain_text("Nothing")
+
+    page.fill("#search", "mono")
+    page.locator("#matches button").click()
+    with page.expect_download() as download:
+        page.click("#download")
+    child = module_bigmap.run(study[0], "--rows", download.value.path(), name="child.bigmap")
+    assert (
+        module_bigmap.table(child, "points").id.tolist()
+        == points.id[points.kind == "Mono"].tolist()
+    )
