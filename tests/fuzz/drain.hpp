@@ -37,7 +37,7 @@ inline int drain(const std::uint8_t* bytes, std::size_t size,
     Input input{.path = path,
                 .name = "input",
                 .stream = std::make_unique<Stream>(std::move(file)),
-                .reading = {.scratch = "/tmp", .kind = kind}};
+                .reading = {.scratch = "/tmp", .kind = kind, .transpose = size % 2 == 1}};
     const auto source = open(input);
     // A few bytes can rightly describe millions of empty rows.
     Block block;

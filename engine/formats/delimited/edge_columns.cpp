@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "errors/error.hpp"
 #include "formats/delimited/heading.hpp"
 #include "formats/streams/encoding.hpp"
 #include "text/strings.hpp"
