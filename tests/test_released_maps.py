@@ -133,12 +133,16 @@ def test_a_released_map_is_taken_further(bigmap, name):
     if record["new_rows"]:
         assert_new_rows_join_their_groups(bigmap, path, name)
 
+    bigmap("name", path, "0=first")
+    named = bigmap.array(path, "clusters") == 0
+
     # Another cut of the stored tree, another tree of the stored basins, then all of it again.
     for options in ((), ("--merge-by", "saddle"), ("--kde-perplexity", 20)):
         bigmap("cluster", path, "--clusters", GROUPS, *options, *ALONE)
         assert bigmap.info(path)["clusters"] == GROUPS
         assert_groups_are_found(bigmap, path)
     assert describe_array(bigmap.array(path, "embedding")) == record["arrays"]["embedding"]
+    assert np.array_equal(bigmap.table(path, "points")["name"] == "first", named)
 
     more = {"auto": ("--steps", 25), "ptsne": ("--rounds", 1)}
     if method := more.get(record["info"]["options"]["method"]):

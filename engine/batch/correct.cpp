@@ -6,6 +6,7 @@
 
 #include "batch/batches.hpp"
 #include "batch/offsets.hpp"
+#include "batch/strays.hpp"
 #include "numeric/order_statistic.hpp"
 #include "numeric/random.hpp"
 #include "schema/preparation_keys.hpp"
@@ -130,6 +131,18 @@ void store_offsets(Run& run, const BatchOffsets& offsets, std::span<const std::s
   run.catalogue().set(fact::batch_temperature, offsets.temperature);
 }
 
+void warn_of_strays(Run& run, const std::vector<bool>& is_stray,
+                    std::span<const std::string> names) {
+  std::vector<std::string> strays;
+  for (std::size_t batch = 0; batch < names.size(); ++batch) {
+    if (is_stray[batch]) strays.push_back(names[batch].empty() ? "the new rows" : names[batch]);
+  }
+  if (strays.empty()) return;
+  run.warn(
+      fmt::format("found nothing in common between {} and the rest, so that gap is not corrected",
+                  abridged(strays)));
+}
+
 std::string in_batches(std::size_t count, std::string_view kind = "") {
   return fmt::format("{} {}batch{}", with_commas(count), kind, count == 1 ? "" : "es");
 }
@@ -172,7 +185,9 @@ void correct_batches(Run& run) {
     const auto mapped = is_placing ? run.reference->open(section::prepared) : Array<const float>{};
     if (is_placing) draws.push_back(draw_mapped(run, mapped));
     run.part(0, 0.6);
-    fitted = fit_offsets(run, copy_sample(run, draws));
+    const BatchSample sample = copy_sample(run, draws);
+    fitted = fit_offsets(run, sample);
+    warn_of_strays(run, release_strays(run, sample, fitted), drawn);
   }
   run.part(0.6, 1);
   write_corrected(run, rows, batches, treatments);

@@ -198,6 +198,9 @@ Sheet open_sheet(Run& run, std::string_view name) {
     for (const Exportable& exportable : exportables) names.emplace_back(exportable.name);
     refuse("there is no array \"{}\" among {}{}", name, join(names, ", "), suggestion(name, names));
   }
+  if (run.job().options.is_given(option::by) && name != "abundance") {
+    refuse("--by does not apply to \"{}\", only to abundance", name);
+  }
   if (run.has(found->needs)) return found->open(run, found->needs);
   const std::string& map = run.job().map_name;
   if (run.catalogue().finished()) {

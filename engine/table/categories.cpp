@@ -10,16 +10,16 @@
 namespace bigmap {
 namespace {
 
-constexpr std::size_t most_distinct_numbers = 10'000;
+constexpr std::size_t most_categories = 10'000;
 
 Annotation by_value(Run& run, const Option& option, const std::string& name, std::size_t rows,
                     const std::function<double(std::size_t)>& value) {
   std::set<double> distinct;
   for (std::size_t row = 0; row < rows; ++row) {
     if (const double number = value(row); !std::isnan(number)) distinct.insert(number + 0.0);
-    if (distinct.size() <= most_distinct_numbers) continue;
+    if (distinct.size() <= most_categories) continue;
     refuse("--{}: \"{}\" has over {} different numbers; name something that holds categories",
-           option.name, name, with_commas(most_distinct_numbers));
+           option.name, name, with_commas(most_categories));
   }
   const std::vector<double> rising(distinct.begin(), distinct.end());
   const auto codes = run.share<std::int32_t>(rows);
@@ -67,7 +67,9 @@ Annotation open_categories(Run& run, const Option& option, const std::string& na
 std::string sample_annotation(Run& run) {
   if (run.options().is_given(option::batch)) return run.options().text(option::batch);
   const auto sources = open_annotation(run, "source");
-  return sources && !sources->is_numeric() ? sources->name : "";
+  return sources && !sources->is_numeric() && sources->levels.size() <= most_categories
+             ? sources->name
+             : "";
 }
 
 std::vector<std::size_t> category_sizes(const Annotation& categories) {

@@ -5,6 +5,7 @@
 #include "formats/streams/encoding.hpp"
 #include "formats/streams/sink.hpp"
 #include "schema/input_keys.hpp"
+#include "schema/study_keys.hpp"
 #include "table/calibration.hpp"
 #include "table/stored_columns.hpp"
 #include "table/table.hpp"
@@ -191,6 +192,11 @@ std::string describe(Run& run, const Events& events, const std::vector<ChannelNa
   add_spillover(run, text, events.files(), names);
   for (std::size_t i = 0; i < events.sources().size(); ++i) {
     add_keyword(text, fmt::format("BIGMAP_SOURCE_{}", i), events.sources()[i]);
+  }
+  if (!run.has(section::names)) return text;
+  for (std::size_t cluster = 0; const std::string& name : run.open_text(section::names)) {
+    if (!name.empty()) add_keyword(text, fmt::format("BIGMAP_CLUSTER_{}", cluster), name);
+    ++cluster;
   }
   return text;
 }

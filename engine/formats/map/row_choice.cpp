@@ -141,15 +141,20 @@ struct Nameable {
     annotations = names.size();
     for (const auto& name : strings_in(map, section::column_names)) names.push_back(name);
     names.emplace_back("id");
+    // As in exported tables, an input's own "cluster" is "cluster_input".
+    stored = names;
+    for (std::size_t i = results; results > 0 && i < names.size(); ++i) {
+      if (names[i] == names[0] || names[i] == names[1]) names[i] += "_input";
+    }
   }
 
-  Words names;
+  Words names, stored;
   std::size_t results, annotations;  // Where each kind ends.
 };
 
 void choose_by(const Snapshot& map, const Nameable& known, std::size_t index,
                const std::string& list, RowChoice& choice) {
-  const std::string& name = known.names[index];
+  const std::string& name = known.stored[index];
   if (index < known.results) {
     Words numbers(map.catalogue().get(index == 0 ? fact::clusters : fact::basins));
     for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = std::to_string(i);

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 from sklearn.metrics import adjusted_rand_score
 from test_durability import Recording, kill_at
 
@@ -75,6 +75,17 @@ def test_batches_that_do_not_differ_are_left_nearly_as_they_were(bigmap):
     assert np.corrcoef(before, after)[0, 1] > 0.99
 
 
+def test_a_batch_that_is_all_of_one_type_joins_only_that_type(bigmap):
+    rows = STUDY[(STUDY.day != "day 1") | (STUDY.kind == "type 4")]
+    assert "nothing in common between day 1 and the rest" in bigmap.said(rows, "--batch", "day")
+    prepared, is_own = bigmap.array("map.bigmap", "prepared"), rows.kind == "type 4"
+    assert cdist(prepared[is_own], prepared[~is_own]).min() > 5
+
+    rows = STUDY[(STUDY.day != "day 1") | (STUDY.kind == "type 1")]
+    assert "nothing in common" not in bigmap.said(rows, "--batch", "day")
+    assert mixing(bigmap.array("map.bigmap", "prepared"), rows.kind, rows.day) > 0.9
+
+
 def test_batches_that_cannot_be_used_are_refused_before_any_work(bigmap):
     message = bigmap.refused(STUDY.assign(day=STUDY.day.mask(STUDY.index == 6)), "--batch", "day")
     assert "row 7" in message and "Preparing" not in message
@@ -140,6 +151,16 @@ def test_a_kill_while_correcting_changes_nothing(bigmap):
     assert len(inside) > 100
     for turn, event in enumerate([*inside[:: len(inside) // 6], inside[-1]]):
         kill_at(bigmap, recording, event, "all" if turn % 2 else "lead")
+
+
+@pytest.mark.slow
+def test_pure_runs_of_two_cell_lines_each_join_their_own_in_a_mixed_run(bigmap, data):
+    given = np.load(data / "labelled" / "sc_cell_lines_batch.npz")
+    bigmap.said(
+        pd.DataFrame(given["x"]).add_prefix("pc").assign(run=given["batch"]), "--batch", "run"
+    )
+    prepared = bigmap.array("map.bigmap", "prepared")
+    assert 0.85 < mixing(prepared, given["labels"], given["batch"]) < 1.05
 
 
 @pytest.mark.slow

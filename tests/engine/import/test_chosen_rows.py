@@ -78,6 +78,11 @@ def test_values_of_annotations_and_columns_choose_rows(bigmap, parent, source):
         assert ids_of(bigmap, source, "--rows", wish) == TABLE.id[np.isin(GROUPS, groups)].tolist()
 
 
+def test_an_inputs_own_clusters_are_told_from_the_maps(bigmap):
+    path = bigmap.run(TABLE.assign(cluster=["p", "q"] * 100), "--steps", 5, name="whole.bigmap")
+    assert ids_of(bigmap, path, "--rows", "cluster_input=q") == TABLE.id[1::2].tolist()
+
+
 def test_a_file_of_ids_may_be_an_export_or_a_bare_list(bigmap, parent):
     lines = bigmap("export", parent, "-o", "-").stdout.splitlines()
     (bigmap.folder / "some.csv").write_text("\n".join([lines[0], *lines[9:0:-1]]))

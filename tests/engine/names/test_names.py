@@ -3,6 +3,7 @@
 import shutil
 
 import anndata
+import flowio
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,6 +44,8 @@ def test_names_reach_every_export_and_picture(bigmap, named, unnamed):
     bigmap("export", named, "-o", "named.h5ad")
     obs = anndata.read_h5ad(bigmap.folder / "named.h5ad").obs
     assert set(obs["name"].dropna()) == set(NAMES.values())
+    bigmap("export", named, "-o", "named.fcs")
+    assert flowio.FlowData(bigmap.folder / "named.fcs").text["bigmap_cluster_1"] == NAMES[1]
     for kind in ("map", "density", "profile", "markers"):
         for path in (named, unnamed):
             bigmap("plot", path, kind, "-o", f"{path.stem}.png")
