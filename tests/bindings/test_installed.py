@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pyarrow
 import pytest
 
 import bigmap
@@ -64,6 +65,7 @@ def r_library(tmp_path_factory, found):
 
 def test_the_command_runs_from_a_moved_prefix(prefix, tmp_path):
     assert_maps_by_itself(prefix, prefix / "bin" / "bigmap", tmp_path)
+    call(prefix / "bin" / "bigmap", "export", "a.bigmap", "-o", "a.parquet", cwd=tmp_path)
 
 
 @pytest.mark.slow
@@ -170,6 +172,9 @@ def assert_pip_installs(requirement, folder):
     assert_maps_by_itself(site, site / "bin" / "bigmap", folder, PYTHONPATH=str(site))
     script = "import bigmap; print(bigmap.BigMap().fit_transform('rows.npy').shape)"
     assert call(sys.executable, "-c", script, cwd=folder, PYTHONPATH=str(site)) == "(200, 2)\n"
+    (site / "pyarrow").symlink_to(pyarrow.__path__[0])  # As the extra "parquet" would put it.
+    export = site / "bin" / "bigmap", "export", "a.bigmap", "-o", "a.parquet"
+    call(*export, cwd=folder, PYTHONPATH=str(site))
 
 
 @pytest.mark.slow

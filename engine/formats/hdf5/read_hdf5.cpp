@@ -44,7 +44,7 @@ bool is_hdf5(const Input& input) {
 std::unique_ptr<Source> open_hdf5(Input& input) {
   if (!input.stream || !is_hdf5(input)) return nullptr;
   const std::string& scratch = input.reading.scratch;
-  const bool is_matlab = input.starts_with("MATLAB 7.3");
+  const bool is_matlab = input.starts_with("MATLAB 7.");
   const auto root = hdf5::Node::root(input.stream->whole_file(scratch), plain_path(input));
   if (auto source = is_matlab ? hdf5::read_matlab(root, input) : nullptr) return source;
   std::string path = std::exchange(input.selector, "");

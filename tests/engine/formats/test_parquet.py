@@ -3,6 +3,7 @@
 import decimal
 import gzip
 import shutil
+import uuid
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,10 @@ def test_plain_columns_are_mapped_and_text_is_kept(bigmap, compression):
 @pytest.mark.parametrize("opener", [pa.ipc.new_file, pa.ipc.new_stream])
 @pytest.mark.parametrize("compression", [None, "lz4"])
 def test_arrows_files_and_streams(bigmap, opener, compression):
-    table = pa.table({"name": NAMES, "v": list(FLOATS), "kind": pa.array(KINDS, pa.string_view())})
+    names = pa.array(NAMES, pa.string_view())  # As Polars has its strings and categories.
+    levels = pa.array([f"kind {group}" for group in range(5)], pa.string_view())
+    kinds = pa.DictionaryArray.from_arrays(np.uint8(GROUPS), levels)
+    table = pa.table({"name": names, "v": list(FLOATS), "kind": kinds})
     save_ipc(bigmap.folder / "t", table, opener, compression)
     found = Imported(bigmap, "t")
     assert_same(found.data, FLOATS)
@@ -143,6 +147,12 @@ def test_decimals_are_numbers_and_times_are_text(bigmap):
     assert table.annotation("day")[0] == "2024-01-01"
 
 
+def test_uuids_are_ids(bigmap):
+    ids = [uuid.uuid5(uuid.NAMESPACE_OID, name) for name in NAMES]
+    columns = {"v": list(VALUES), "id": pa.array([each.bytes for each in ids], pa.uuid())}
+    assert Imported(bigmap, saved(bigmap, columns))["ids"] == list(map(str, ids))
+
+
 def test_booleans_alone_are_mapped(bigmap):
     assert_same(Imported(bigmap, saved(bigmap, FRAME > 0)).data, np.uint8(FLOATS > 0))
 
@@ -185,10 +195,12 @@ def test_a_truncated_or_damaged_file_is_refused(bigmap):
     save_ipc(bigmap.folder / "stream", pa.table(FRAME), pa.ipc.new_stream)
     for name in ("file", "stream", saved(bigmap, FRAME, write_page_checksum=True)):
         content = (bigmap.folder / name).read_bytes()
-        for size in (40, len(content) - 8):
+        for size in (40, len(content) - 20):
             assert "truncated" in bigmap.refused(write(bigmap, content[:size]))
     changed = content.replace(FLOATS[3, 0].tobytes(), b"1234", 1)
     assert "damaged" in bigmap.refused(write(bigmap, changed))
+    unmarked = write(bigmap, (bigmap.folder / "stream").read_bytes()[:-8])
+    assert "may be truncated" in Imported(bigmap, unmarked).said
     assert "no rows" in bigmap.refused(saved(bigmap, FRAME[:0]))
 
 

@@ -103,8 +103,10 @@ void Batches::open_parquet(const File& file) {
   check_read(builder.Open(check_read(arrow::io::ReadableFile::Open(descriptor), name_), pages),
              name_);
   try {
-    rows_ = builder.raw_reader()->metadata()->num_rows();
-    columns.set_batch_size(batch_rows(parquet_row_bytes(*builder.raw_reader()->metadata())));
+    const auto footer = builder.raw_reader()->metadata();
+    rows_ = 0;  // Some writers leave the file's own count at 0.
+    for (int g = 0; g < footer->num_row_groups(); ++g) rows_ += footer->RowGroup(g)->num_rows();
+    columns.set_batch_size(batch_rows(parquet_row_bytes(*footer)));
   } catch (const parquet::ParquetException& error) {
     check_read(arrow::Status::Invalid(error.what()), name_);
   }
@@ -135,10 +137,7 @@ void Batches::open_mapped(const File& file, ArrowFormat format) {
   }
   std::shared_ptr<arrow::RecordBatchReader> reader;
   if (format == ArrowFormat::stream) {
-    // Arrow itself would take a stream that is cut between two batches for whole.
-    if (!bytes.ends_with(std::string_view("\xff\xff\xff\xff\0\0\0\0", 8))) {
-      check_read(arrow::Status::Invalid("it lacks the mark of a stream's end"), name_);
-    }
+    may_be_cut_ = !bytes.ends_with(std::string_view("\xff\xff\xff\xff\0\0\0\0", 8));
     reader = check_read(arrow::ipc::RecordBatchStreamReader::Open(input, options), name_);
   } else {
     std::shared_ptr<arrow::Table> table;

@@ -4,6 +4,7 @@
 #include <arrow/record_batch.h>
 #include <arrow/result.h>
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <utility>
@@ -30,6 +31,8 @@ class Batches {
   /// A few megabytes of rows, or null after the last.
   std::shared_ptr<arrow::RecordBatch> next();
   double fraction() const;
+  /// A stream need not mark its end, and then looks the same if it is cut between two batches.
+  bool may_be_cut() const { return may_be_cut_; }
 
  private:
   void open_parquet(const File& file);
@@ -45,6 +48,7 @@ class Batches {
   std::int64_t step_ = 0;
   std::int64_t rows_ = -1;  // Where the file tells them beforehand.
   std::int64_t given_ = 0;
+  bool may_be_cut_ = false;
 };
 
 }  // namespace bigmap

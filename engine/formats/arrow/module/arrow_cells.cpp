@@ -11,6 +11,7 @@
 
 #include "formats/arrow/module/arrow_batches.hpp"
 #include "formats/streams/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace bigmap {
 namespace {
@@ -19,6 +20,10 @@ using Id = arrow::Type;
 
 bool is_list(const arrow::DataType& type) {
   return type.id() == Id::LIST || type.id() == Id::LARGE_LIST || type.id() == Id::FIXED_SIZE_LIST;
+}
+
+bool is_uuid(const arrow::DataType& type) {
+  return type.id() == Id::FIXED_SIZE_BINARY && type.byte_width() == 16;
 }
 
 template <class Visit>
@@ -37,7 +42,34 @@ std::shared_ptr<arrow::Array> cast(const arrow::Array& array,
                     place);
 }
 
+/// Arrow's own cast does not take every type of category, such as Polars' views of strings.
+std::string packed_categories(const arrow::DictionaryArray& array, const std::string& place) {
+  const std::vector<std::string> categories = unpack(packed_texts(*array.dictionary(), place));
+  std::string packed;
+  for (std::int64_t i = 0; i < array.length(); ++i) {
+    const std::size_t code = array.IsNull(i) ? categories.size() : array.GetValueIndex(i);
+    packed.append(code < categories.size() ? categories[code] : "").push_back('\0');
+  }
+  return packed;
+}
+
+std::string packed_uuids(const arrow::FixedSizeBinaryArray& array) {
+  std::string packed;
+  for (std::int64_t i = 0; i < array.length(); ++i) {
+    for (int at = 0; at < array.byte_width() && !array.IsNull(i); ++at) {
+      if (at == 4 || at == 6 || at == 8 || at == 10) packed += '-';
+      packed += fmt::format("{:02x}", array.GetValue(i)[at]);
+    }
+    packed += '\0';
+  }
+  return packed;
+}
+
 }  // namespace
+
+bool is_text(const arrow::DataType& type) {
+  return arrow::is_string(type.id()) || type.id() == Id::STRING_VIEW || is_uuid(type);
+}
 
 std::shared_ptr<arrow::DataType> arrow_type(Type type) {
   const std::array types{arrow::int8(),    arrow::uint8(),   arrow::int16(), arrow::uint16(),
@@ -72,8 +104,7 @@ std::optional<AnnotationType> annotation_type(const arrow::DataType& type) {
     return categories;
   }
   if (const auto numbers = number_type(type)) return AnnotationType{numbers, type.id() == Id::BOOL};
-  const bool has_words = arrow::is_string(type.id()) || type.id() == Id::STRING_VIEW ||
-                         type.id() == Id::NA || type.id() == Id::DURATION ||
+  const bool has_words = is_text(type) || type.id() == Id::NA || type.id() == Id::DURATION ||
                          arrow::is_temporal(type.id());
   return has_words ? std::optional(AnnotationType{Type::text}) : std::nullopt;
 }
@@ -96,8 +127,10 @@ std::string packed_numbers(const arrow::Array& array, Type type, const std::stri
 
 std::string packed_texts(const arrow::Array& array, const std::string& place) {
   if (array.type_id() == Id::DICTIONARY) {
-    const auto& dictionary = static_cast<const arrow::DictionaryType&>(*array.type());
-    return packed_texts(*cast(array, dictionary.value_type(), place), place);
+    return packed_categories(static_cast<const arrow::DictionaryArray&>(array), place);
+  }
+  if (is_uuid(*array.type())) {
+    return packed_uuids(static_cast<const arrow::FixedSizeBinaryArray&>(array));
   }
   // Times are stored in UTC, and to give them in their zone would need a database of zones.
   std::shared_ptr<arrow::Array> unzoned;

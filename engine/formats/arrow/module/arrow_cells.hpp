@@ -15,6 +15,8 @@ namespace bigmap {
 // `place` names the column in messages.
 
 std::shared_ptr<arrow::DataType> arrow_type(Type type);
+/// Strings, and the 16 bytes of a UUID.
+bool is_text(const arrow::DataType& type);
 /// The type that holds such numbers or booleans.
 std::optional<Type> number_type(const arrow::DataType& type);
 /// The type of the values in lists, however deep; null if these are not lists.

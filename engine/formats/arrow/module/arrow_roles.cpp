@@ -200,13 +200,11 @@ class Casting {
       if (roles_.ids || !kind || uses_[c] == Use::labels || uses_[c] == Use::mapped) continue;
       if (pandas_.index == Names{names_[c]}) roles_.ids = c;
       if (!pandas_.index.empty() || names_.size() == 1 || names_[c] == table_.selector) continue;
-      const bool is_text =
-          arrow::is_string(type(c).id()) || type(c).id() == arrow::Type::STRING_VIEW;
       const bool has_other_values = roles_.vectors || table_.reading.kind == "labels";
       const bool may_be =
           is_one_of(names_[c], "id ids")
-              ? is_text || (kind->is_integer() && has_other_values)
-              : c == 0 && is_text && !is_one_of(names_[c], "text sentence document");
+              ? is_text(type(c)) || (kind->is_integer() && has_other_values)
+              : c == 0 && is_text(type(c)) && !is_one_of(names_[c], "text sentence document");
       if (!may_be) continue;
       const Names texts = unpack(packed_texts(*sample_.columns[c], place(c)));
       const std::set<std::string> distinct(texts.begin(), texts.end());

@@ -23,6 +23,7 @@ class TableBatches {
   // These describe the batch.
   const ArrowPart& part() const { return parts_[part_]; }
   const std::string& file_name() const { return batches_->name(); }
+  bool may_be_cut() const { return batches_->may_be_cut(); }
   arrow::ArrayVector columns;
   std::size_t rows = 0;
   std::uint64_t first_row = 0;  // Within its file.

@@ -27,6 +27,10 @@ class ArrowSource : public Source {
  private:
   void fill(Block& block) override {
     if (!batch_.next()) return;
+    if (batch_.first_row == 0 && batch_.may_be_cut()) {
+      warnings.push_back(batch_.file_name() +
+                         " lacks the mark of a stream's end, so it may be truncated.");
+    }
     block.rows = batch_.rows;
     roles_.vectors ? fill_vectors(*roles_.vectors, block) : fill_columns(block);
     if (roles_.ids) block.ids = packed_texts(*batch_.columns[*roles_.ids], place(*roles_.ids));
