@@ -105,9 +105,9 @@ OPTION(flip, "flip", flag(), input, run | transform,
 OPTION(header, "header", choice<HasHeader>("yes|no"), input, run | transform,
   "Whether text starts with a header; by default its first rows tell")
 OPTION(ids, "ids", text(), input, run | transform,
-  "The column of a text file that names its rows, or none")
+  "The column of a text or Parquet file that names its rows, or none")
 OPTION(annotations, "annotations", text(), input, run | transform,
-  "Numeric columns of a text file that only describe its rows, as a gene's length does, or none")
+  "Numeric columns of a text or Parquet file that only describe its rows, or none")
 OPTION(decimal, "decimal", choice<DecimalMark>("point|comma"), input, run | transform,
   "The decimal mark of text; by default its numbers tell")
 OPTION(fcs_offsets, "fcs-offsets", choice<FcsOffsets>("header|keywords"), input, run | transform,

@@ -20,6 +20,7 @@ class Turned : public Source {
       if (std::ranges::count(axes_, 0) > 0) refuse("{} is empty; give a matrix", name);
     }
     columns = 1;
+    promised_rows = rows();
     for (std::size_t axis = 0; axis + 1 < axes_.size(); ++axis) {
       check_shape(name, rows(), axes_[axis]);
       check_shape(name, rows(), columns *= axes_[axis]);

@@ -66,6 +66,7 @@ std::unique_ptr<Source> read_sparse_variable(const Node& group, std::uint64_t ro
   if (starts[0] != 0 || !std::ranges::is_sorted(starts)) refuse_parts();
   auto entries = std::make_unique<Entries>(scratch);
   entries->columns = columns;
+  entries->promised_rows = rows;
   if (starts.back() > 0) {
     const Node places = group.at("ir"), values = group.at("data");
     entries->type = *values.type();

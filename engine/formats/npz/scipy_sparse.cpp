@@ -252,6 +252,7 @@ std::unique_ptr<Source> read_scipy_sparse(const Npz& npz) {
   }
   source->name = name;
   source->format = "SciPy .npz";
+  source->promised_rows = rows;
   if (!has("format") && form == "csr" && rows == columns) {
     source->warnings.push_back(fmt::format(
         "{} does not say its form, and was taken for CSR; if it is CSC, use --transpose.", name));

@@ -57,6 +57,7 @@ class WordVectors : public Source {
     type = Type::f32;
     has_ids = true;
     columns = length;
+    promised_rows = words;
     check_shape(name, words, length);
   }
   double fraction() const override { return (1.0 + word_) / (1.0 + words_); }

@@ -147,6 +147,23 @@ def test_decimals_are_numbers_and_times_are_text(bigmap):
     assert table.annotation("day")[0] == "2024-01-01"
 
 
+def test_options_settle_the_ids_and_the_annotations(bigmap):
+    name = saved(bigmap, {"name": NAMES, "code": np.arange(24) + 2**60, **FRAME})
+    assert "--ids" in Imported(bigmap, name).said
+    table = Imported(bigmap, name, "--ids", "code", "--annotations", "d")
+    assert (table["ids"][1], table["annotation_names"]) == (str(2**60 + 1), ["name", "d"])
+    assert_same(table.data, FLOATS[:, :3])
+    assert "ids" not in Imported(bigmap, name, "--ids", "none").sections
+    assert says(bigmap.refused(name, "--ids", "cod"), '"cod"', "code")
+
+
+def test_a_table_of_edges_is_a_graph(bigmap):
+    edges = {"source": NAMES, "weight": np.arange(24) + 1, "target": NAMES[1:] + NAMES[:1]}
+    graph = Imported(bigmap, saved(bigmap, edges), "--input-kind", "graph")
+    assert graph["ids"] == NAMES
+    np.testing.assert_array_equal(graph.data.diagonal(1), np.arange(23) + 1)
+
+
 def test_uuids_are_ids(bigmap):
     ids = [uuid.uuid5(uuid.NAMESPACE_OID, name) for name in NAMES]
     columns = {"v": list(VALUES), "id": pa.array([each.bytes for each in ids], pa.uuid())}

@@ -31,6 +31,8 @@ class Batches {
   /// A few megabytes of rows, or null after the last.
   std::shared_ptr<arrow::RecordBatch> next();
   double fraction() const;
+  /// 0 unless the file tells them beforehand.
+  std::uint64_t rows() const { return rows_ > 0 ? rows_ : 0; }
   /// A stream need not mark its end, and then looks the same if it is cut between two batches.
   bool may_be_cut() const { return may_be_cut_; }
 

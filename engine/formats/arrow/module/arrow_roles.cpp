@@ -64,6 +64,7 @@ class Casting {
         head_(head),
         names_(schema->field_names()),
         uses_(names_.size(), Use::open),
+        is_annotation_(names_.size()),
         pandas_(pandas_notes(*schema)),
         sample_(table, schema) {
     if (!sample_.next()) refuse("{} has no rows; give a file that holds a table", table.name);
@@ -72,6 +73,9 @@ class Casting {
     // The options may instead name places in a list, which only the importer can look up.
     if (const auto uses = uses_of(all)) std::copy_n(uses->begin(), uses_.size(), uses_.begin());
     understood_ = uses_of(all).has_value();
+    for (const std::string& name : split(table.reading.annotations, ',')) {
+      if (name != "none") is_annotation_[named_column("--annotations", trimmed(name))] = true;
+    }
   }
 
   Roles assign() {
@@ -109,6 +113,15 @@ class Casting {
   const arrow::DataType& type(int c) const { return *schema_->field(c)->type(); }
   std::string place(int c) const { return table_.name + ", column " + in_quotes(names_[c]) + ","; }
 
+  int named_column(std::string_view option, const std::string& name) const {
+    const int c = static_cast<int>(std::ranges::find(names_, name) - names_.begin());
+    if (c == std::ssize(names_) || !annotation_type(type(c))) {
+      refuse("{}: {} has no column {} of numbers or text among {}", option, table_.name,
+             in_quotes(name), abridged(names_));
+    }
+    return c;
+  }
+
   std::optional<std::vector<Use>> uses_of(const Names& names) const {
     try {
       if (table_.reading.uses) return table_.reading.uses(names);
@@ -118,7 +131,7 @@ class Casting {
   }
 
   bool is_mappable_truth(int c) const {
-    return type(c).id() == arrow::Type::BOOL && uses_[c] != Use::labels &&
+    return type(c).id() == arrow::Type::BOOL && uses_[c] != Use::labels && !is_annotation_[c] &&
            table_.reading.kind != "labels";
   }
 
@@ -127,6 +140,7 @@ class Casting {
     if (!numbers || !number_type(type(c)) || uses_[c] == Use::labels || c == roles_.ids) {
       return false;
     }
+    if (is_annotation_[c]) return false;
     if (!table_.selector.empty()) return names_[c] == table_.selector && !numbers->is_boolean;
     if (uses_[c] == Use::mapped) return true;
     // Among doubles, a long integer that is only carried along would be rounded.
@@ -192,24 +206,41 @@ class Casting {
     }
   }
 
-  /// pandas' index; or else the first column, or the first called "id", if it tells rows apart.
-  void choose_ids() {
-    if (table_.parts.size() == 1) roles_.numbering = pandas_.numbering;
-    for (const int c : columns()) {
-      const auto kind = annotation_type(type(c));
-      if (roles_.ids || !kind || uses_[c] == Use::labels || uses_[c] == Use::mapped) continue;
-      if (pandas_.index == Names{names_[c]}) roles_.ids = c;
-      if (!pandas_.index.empty() || names_.size() == 1 || names_[c] == table_.selector) continue;
-      const bool has_other_values = roles_.vectors || table_.reading.kind == "labels";
-      const bool may_be =
-          is_one_of(names_[c], "id ids")
-              ? is_text(type(c)) || (kind->is_integer() && has_other_values)
-              : c == 0 && is_text(type(c)) && !is_one_of(names_[c], "text sentence document");
-      if (!may_be) continue;
-      const Names texts = unpack(packed_texts(*sample_.columns[c], place(c)));
-      const std::set<std::string> distinct(texts.begin(), texts.end());
-      if (distinct.size() == texts.size() && !distinct.contains("")) roles_.ids = c;
+  /// Whether it is the first column, or one called "id", and its first cells tell rows apart.
+  bool seems_to_be_ids(int c) const {
+    const auto kind = annotation_type(type(c));
+    if (!kind || uses_[c] == Use::labels || uses_[c] == Use::mapped || names_.size() == 1 ||
+        names_[c] == table_.selector || is_annotation_[c]) {
+      return false;
     }
+    const bool has_other_values = roles_.vectors || table_.reading.kind == "labels";
+    // In a list of edges, text is their ends; only a square has a column for every row.
+    const bool may_be_edges = table_.reading.kind == "graph" && names_.size() <= sample_.rows;
+    const bool fits = is_one_of(names_[c], "id ids")
+                          ? is_text(type(c)) || (kind->is_integer() && has_other_values)
+                          : c == 0 && is_text(type(c)) && !may_be_edges &&
+                                !is_one_of(names_[c], "text sentence document source from");
+    if (!fits) return false;
+    const Names texts = unpack(packed_texts(*sample_.columns[c], place(c)));
+    const std::set<std::string> distinct(texts.begin(), texts.end());
+    return distinct.size() == texts.size() && !distinct.contains("");
+  }
+
+  void choose_ids() {
+    const std::string& wish = table_.reading.ids;
+    if (!wish.empty() && wish != "none") roles_.ids = named_column("--ids", wish);
+    for (const int c : columns()) {
+      if (roles_.ids || !wish.empty()) break;
+      const bool is_index = pandas_.index == Names{names_[c]} && annotation_type(type(c)) &&
+                            uses_[c] != Use::labels && uses_[c] != Use::mapped;
+      if (is_index) roles_.ids = c;
+      if (!pandas_.index.empty() || !seems_to_be_ids(c)) continue;
+      roles_.ids = c;
+      if (table_.reading.kind == "labels") continue;
+      head_.notes.push_back(fmt::format("Column {} names the rows; --ids takes another, or none.",
+                                        in_quotes(names_[c])));
+    }
+    if (wish.empty() && table_.parts.size() == 1) roles_.numbering = pandas_.numbering;
     if (roles_.ids) roles_.numbering.reset();
     head_.has_ids = roles_.ids || roles_.numbering;
     if (roles_.ids && !names_[*roles_.ids].starts_with("__index_level_")) {
@@ -281,7 +312,8 @@ class Casting {
   Head& head_;
   Names names_;
   std::vector<Use> uses_;
-  bool understood_ = false;  // All that the options name is among the columns.
+  std::vector<bool> is_annotation_;  // By --annotations.
+  bool understood_ = false;          // All that the options name is among the columns.
   PandasNotes pandas_;
   TableBatches sample_;
   Roles roles_;

@@ -8,11 +8,13 @@
 
 namespace bigmap {
 
-std::shared_ptr<arrow::Schema> common_schema(const ArrowTable& table) {
+std::shared_ptr<arrow::Schema> common_schema(const ArrowTable& table, std::uint64_t& rows) {
   const Batches first(table.parts[0]);
   std::shared_ptr<arrow::Schema> common = first.schema();
+  rows = first.rows();
   for (const ArrowPart& part : std::span(table.parts).subspan(1)) {
     const Batches other(part);
+    rows += other.rows();
     if (other.schema()->Equals(*common)) continue;
     for (const auto& [one, two] : {std::pair(&first, &other), std::pair(&other, &first)}) {
       for (const std::string& column : one->schema()->field_names()) {

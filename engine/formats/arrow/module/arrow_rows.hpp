@@ -9,7 +9,8 @@
 namespace bigmap {
 
 /// Columns that hold those of every file. Refuses files whose columns differ in name or kind.
-std::shared_ptr<arrow::Schema> common_schema(const ArrowTable& table);
+/// Sets `rows` to as many as the files promise.
+std::shared_ptr<arrow::Schema> common_schema(const ArrowTable& table, std::uint64_t& rows);
 
 class TableBatches {
  public:

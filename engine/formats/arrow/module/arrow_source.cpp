@@ -16,8 +16,11 @@ namespace {
 class ArrowSource : public Source {
  public:
   explicit ArrowSource(ArrowTable table)
-      : table_(std::move(table)), schema_(common_schema(table_)), batch_(table_, schema_) {
+      : table_(std::move(table)),
+        schema_(common_schema(table_, promised_rows)),
+        batch_(table_, schema_) {
     name = table_.name;
+    check_shape(name, promised_rows, 0);
     format = table_.parts[0].format == ArrowFormat::parquet ? "Parquet" : "Arrow";
     if (table_.parts.size() > 1) format += " in " + counted(table_.parts.size(), "file");
     roles_ = assign_roles(table_, schema_, *this);
