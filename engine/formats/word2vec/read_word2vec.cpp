@@ -79,11 +79,15 @@ class WordVectors : public Source {
     }
   }
 
-  /// Says whether anything follows them.
+  /// Passes over line ends and blank lines, and says whether anything follows them.
   bool pass_line_ends() {
-    for (std::string_view next; !(next = stream_->peek(1)).empty(); stream_->skip(1)) {
-      if (next[0] != '\n' && next[0] != '\r') return true;
-      line_ += next[0] == '\n';
+    for (std::string_view next; !(next = stream_->peek(1)).empty();) {
+      const bool ends_line = next[0] == '\n';
+      line_ += ends_line;
+      if (!ends_line && blanks.find(next[0]) == blanks.npos) return true;
+      const std::string_view line = ends_line ? "\n" : peek_until(*stream_, 0, '\n', longest_word);
+      if (!ends_line && !without_last_blanks(line).empty()) return true;
+      stream_->skip(line.size());
     }
     return false;
   }

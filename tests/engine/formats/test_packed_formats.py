@@ -176,7 +176,7 @@ PACKED_WORDS = b"24 6\n" + b"".join(b"w%d %b\n" % (i, FLOATS[i].tobytes()) for i
     ("words", "content"),
     [
         (words := [f"w{i}" for i in range(24)], PACKED_WORDS),
-        (words := [str(7 * i) for i in range(24)], word_lines(words)),
+        (words := [str(7 * i) for i in range(24)], word_lines(words) + "  \n\n"),
         (words := ["a", "New York", ". . .", *WORDS[:21]], "\ufeff" + word_lines(words, " \r\n")),
     ],
     ids=["word2vec.c", "node2vec", "spaces"],
