@@ -110,12 +110,13 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
 
     def _place(self, X: Data) -> Map:
         check_is_fitted(self)
-        reading = {name: vars(self)[name] for name in ("missing", "transpose")}
+        names = "missing transpose flip header ids annotations decimal fcs_offsets fcs_log"
+        reading = {name: vars(self)[name] for name in names.split()}
         return self.map_.transform(self._checked(X, reset=False), **reading)
 
     def _checked(self, X: Data, reset: bool) -> Data:
         """Values are the library's to judge; scikit-learn keeps track of the columns."""
-        if paths_in(X) or vars(self)["transpose"]:
+        if paths_in(X) or vars(self)["transpose"] or vars(self)["flip"]:
             return X
         if is_frame(X):
             return validate_data(self, X, reset=reset, skip_check_array=True)

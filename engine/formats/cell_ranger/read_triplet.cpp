@@ -141,9 +141,11 @@ class TripletReader {
     if (!turns)
       source->notes.push_back(name_ + " stores cells as rows, by the lengths of its lists.");
     if (is_named_) {
-      (turns && !(cells_ && genes_) ? source->warnings : source->notes).push_back(fmt::format(
-          "The cells of {} are mapped, named by {}, and their genes by {}; --flip maps the genes.",
-          name_, cells_ ? cells_->name() : "no file", genes_ ? genes_->name() : "no file"));
+      (turns && !(cells_ && genes_) ? source->warnings : source->notes)
+          .push_back(fmt::format("The cells of {} are mapped, named by {}, and their genes by {}; "
+                                 "--flip maps the genes.",
+                                 name_, cells_ ? cells_->name() : "no file",
+                                 genes_ ? genes_->name() : "no file"));
     }
     return source;
   }
