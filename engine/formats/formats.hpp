@@ -1,6 +1,7 @@
 // Recognises an input's format, and opens it as a source of rows.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>

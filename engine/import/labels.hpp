@@ -1,6 +1,7 @@
 // Joins a file of labels to the rows.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>

@@ -19,7 +19,7 @@ constexpr std::string_view gene_facts =
     "chr chrom chromosome chromosomename seqname seqnames start end stop strand length width "
     "genelength transcriptlength effectivelength efflength genestart geneend startposition "
     "endposition genestartbp geneendbp txstart txend chromstart chromend gc gccontent copies "
- "description";
+    "description";
 
 class RoleFinder {
  public:
@@ -122,12 +122,12 @@ class RoleFinder {
     std::vector<std::size_t> lengths(columns_.size());
     for (std::size_t c = first_; c < columns_.size(); ++c) {
       const bool may_be_exons = is_one_of(names_[c], gene_facts);
- lengths[c] = may_be_exons ? 0 : usual_length(c);
+      lengths[c] = may_be_exons ? 0 : usual_length(c);
       // From here on a list is no number.
       tallies_[c].numbers -= tallies_[c].lists;
       tallies_[c].words += tallies_[c].lists;
       if (may_be_exons) tallies_[c].lists = 0;
- plain += tallies_[c].is_numeric();
+      plain += tallies_[c].is_numeric();
     }
     for (std::size_t c = first_; c < columns_.size(); ++c) {
       if (lengths[c] > plain) columns_[c].list_length = lengths[c];
@@ -198,8 +198,10 @@ class RoleFinder {
     }
     if (names_rows && names_.size() > 1 && is_one_of(names_[0], index_words))
       return take_ids(0, true);
-    const auto genes = std::ranges::find_if(names_, [](const auto& name) { return is_one_of(name, gene_words); });
-    if (reading_.transpose && genes != names_.end() && genes != names_.begin() && !is_id_heading(names_[0])) {
+    const auto genes =
+        std::ranges::find_if(names_, [](const auto& name) { return is_one_of(name, gene_words); });
+    if (reading_.transpose && genes != names_.end() && genes != names_.begin() &&
+        !is_id_heading(names_[0])) {
       return take_ids(genes - names_.begin(), true);
     }
     if (!may_number || !tallies_[0].is_numeric()) return;
@@ -256,7 +258,8 @@ class RoleFinder {
     const Tally& tally = tallies_[c];
     const Use use = describes_[c] ? Use::unmapped : uses_[c];
     if (column.is_id || (describes_[c] && reading_.transpose)) column.list_length = 0;
-    if (column.is_id && (reading_.transpose || (c == first_ && head_.id_name == column.name))) return;
+    if (column.is_id && (reading_.transpose || (c == first_ && head_.id_name == column.name)))
+      return;
     column.forgives = use == Use::unmapped;
     for (std::size_t i = 0; i < column.list_length; ++i) {
       head_.names.push_back(item_name(column, i));
@@ -278,10 +281,11 @@ class RoleFinder {
     head_.annotations.push_back({column.name, false, {}, head_.names.size()});
     if (use != Use::open || column.is_id || maps_lists_ || tally.lists > 0) return;
     if (tally.decorated > tally.words) {
- const std::vector<std::string>& top = rows_[0].fields;
- if (c < top.size() && top[c].starts_with('[') && !top[c].ends_with(']')) {
-   refuse("{} line {}: a list opens at {} and holds the separator; put each list in quotes", head_.name, rows_[0].number, in_quotes(top[c]));
- }
+      const std::vector<std::string>& top = rows_[0].fields;
+      if (c < top.size() && top[c].starts_with('[') && !top[c].ends_with(']')) {
+        refuse("{} line {}: a list opens at {} and holds the separator; put each list in quotes",
+               head_.name, rows_[0].number, in_quotes(top[c]));
+      }
       head_.warnings.push_back(
           fmt::format("Column {} is not mapped, because its numbers have units or signs; remove "
                       "those to map it.",

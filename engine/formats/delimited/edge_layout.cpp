@@ -78,7 +78,8 @@ bool is_edge_header(std::span<const Line> lines, std::size_t width) {
   const std::vector<EdgeField> fields = fields_of(below, top, width);
   const auto ends = named_edge_columns(fields, false);
   // One of source and target may be a node too, but a node n1 beside n2 shows that n2 is one.
-  return ends && is_mentioned(top[ends->from], below) + is_mentioned(top[ends->to], below) <= named_edge_columns(fields, true).has_value();
+  return ends && is_mentioned(top[ends->from], below) + is_mentioned(top[ends->to], below) <=
+                     named_edge_columns(fields, true).has_value();
 }
 
 /// The names in a comment such as SNAP's "# FromNodeId ToNodeId", if they name the ends.
@@ -94,8 +95,10 @@ std::vector<std::string> ends_in(const Line& comment, std::span<const Line> line
 EdgeColumns guess_edge_columns(std::span<const EdgeField> fields, std::span<const Line> lines) {
   std::vector<std::size_t> able;
   for (std::size_t c = 0; c < std::min<std::size_t>(fields.size(), 12); ++c) {
-    const bool is_amount = names_length(fields[c]) || is_one_of(fields[c].name, "count n freq frequency strength score rating amount");
- if (!fields[c].has_fractions && !is_amount) able.push_back(c);
+    const bool is_amount =
+        names_length(fields[c]) ||
+        is_one_of(fields[c].name, "count n freq frequency strength score rating amount");
+    if (!fields[c].has_fractions && !is_amount) able.push_back(c);
   }
   if (able.size() < 2) able = {0, 1};
   // A path from 0 to 1 to 2 starts as an index does, but its second column follows its first.
@@ -200,8 +203,11 @@ EdgeLayout find_edge_layout(const Sample& whole, const Reading& reading, const s
   const bool is_length_clear =
       length ? names_length(layout.fields[*length]) || (is_customary && !layout.has_header)
              : !has_spare;
-  const bool may_count = !named && length && !layout.fields[*length].has_fractions && is_index(lines, layout.columns.from);
-  layout.is_guess = !(named || is_customary) || may_count || !is_length_clear || layout.fields[layout.columns.from].has_fractions || layout.fields[layout.columns.to].has_fractions;
+  const bool may_count = !named && length && !layout.fields[*length].has_fractions &&
+                         is_index(lines, layout.columns.from);
+  layout.is_guess = !(named || is_customary) || may_count || !is_length_clear ||
+                    layout.fields[layout.columns.from].has_fractions ||
+                    layout.fields[layout.columns.to].has_fractions;
   return layout;
 }
 

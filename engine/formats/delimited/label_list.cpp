@@ -64,7 +64,8 @@ class LabelList : public Source {
       return width_ > 1 && records_.separator != ' ' && line.fields.size() == width_ &&
              is_one_of(line.fields[0], index_words) && is_label_word(line.fields.back());
     });
-    if (header != top.end()) sample.lines.erase(sample.lines.begin(), sample.lines.begin() + (header - top.begin()));
+    if (header != top.end())
+      sample.lines.erase(sample.lines.begin(), sample.lines.begin() + (header - top.begin()));
     const auto ends_empty = [](const Line& line) { return line.fields.back().empty(); };
     if (width_ > 1 && std::ranges::all_of(sample.lines, ends_empty)) --width_;
     return sample.lines;

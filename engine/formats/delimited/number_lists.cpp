@@ -54,7 +54,8 @@ ListLook read_list(std::string_view field, std::vector<double>& numbers) {
   }
   // (1,234) is an accountant's negative number.
   const std::size_t bare = field.find('.') != field.npos ? 4 : 16;
-  if (numbers.size() < (open == field.npos ? bare : field[open] == '(' ? 3 : 2)) return ListLook::none;
+  if (numbers.size() < (open == field.npos ? bare : field[open] == '(' ? 3 : 2))
+    return ListLook::none;
   return is_abridged ? ListLook::abridged : ListLook::whole;
 }
 

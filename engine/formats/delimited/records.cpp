@@ -165,8 +165,11 @@ Records::Found Records::find(Position& at) {
   };
   Found found = find_any(at);
   // What is pasted from Markdown comes between lines such as ```csv.
-  const auto is_fence = [&] { return text_.starts_with("```") && text_.size() <= 7 && text_.find(separator) == npos; };
-  while (found == Found::record && (std::ranges::all_of(text_, is_blank) || is_fence())) found = find_any(at);
+  const auto is_fence = [&] {
+    return text_.starts_with("```") && text_.size() <= 7 && text_.find(separator) == npos;
+  };
+  while (found == Found::record && (std::ranges::all_of(text_, is_blank) || is_fence()))
+    found = find_any(at);
   return found;
 }
 

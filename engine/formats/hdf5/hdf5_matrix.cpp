@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "formats/hdf5/hdf5_frame.hpp"
 #include "formats/streams/encoding.hpp"

@@ -1,6 +1,7 @@
 // Dense and sparse matrices in HDF5.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <filesystem>
+#include <utility>
 
 #include "formats/formats.hpp"
 #include "formats/hdf5/hdf5_matrix.hpp"

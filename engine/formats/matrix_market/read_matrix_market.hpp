@@ -1,6 +1,7 @@
 // Reads Matrix Market files.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 
