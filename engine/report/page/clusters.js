@@ -41,22 +41,34 @@ function cutTree(tree, count) {
 }
 
 /**
- * The columns in which a cluster is highest and lowest against the other rows, by the AUC, as in
- * the exported summary. `profiles` has a mean rank and a mean for each column and basin.
+ * For each column: the rows, their summed rank and their sum, in each cluster and then in all.
+ * `profiles` has a mean rank and a mean for each column and basin.
  */
+function sumProfiles(tree, profiles, cut) {
+  return report.columns.map((_, index) => {
+    const sums = new Float64Array(3 * (cut.count + 1));
+    for (let basin = 0; basin < tree.sizes.length; basin++) {
+      const [size, at] = [tree.sizes[basin], 2 * (index * tree.sizes.length + basin)];
+      if (Number.isNaN(profiles[at])) continue;
+      for (const place of [3 * cut.clusterOf[basin], 3 * cut.count]) {
+        sums[place] += size;
+        sums[place + 1] += size * profiles[at];
+        sums[place + 2] += size * profiles[at + 1];
+      }
+    }
+    return sums;
+  });
+}
+
+/** The columns in which a cluster is highest and lowest by the AUC, as in the exported summary. */
 function findMarks(tree, profiles, cut, cluster) {
-  const marks = report.columns.map((column, index) => {
-    const [inside, outside] = [0, 1].map(() => ({ rows: 0, rank: 0, sum: 0 }));
-    tree.sizes.forEach((size, basin) => {
-      const at = 2 * (index * tree.sizes.length + basin);
-      if (Number.isNaN(profiles[at])) return;
-      const side = cut.clusterOf[basin] === cluster ? inside : outside;
-      side.rows += size;
-      side.rank += size * profiles[at];
-      side.sum += size * profiles[at + 1];
-    });
-    const auc = 0.5 + inside.rank / inside.rows - outside.rank / outside.rows;
-    return { index, column, auc, mean: inside.sum / inside.rows, rest: outside.sum / outside.rows };
+  cut.sums ??= sumProfiles(tree, profiles, cut);
+  const marks = cut.sums.map((sums, index) => {
+    const [own, all] = [3 * cluster, 3 * cut.count];
+    const inside = (i) => sums[own + i] / sums[own];
+    const outside = (i) => (sums[all + i] - sums[own + i]) / (sums[all] - sums[own]);
+    const auc = 0.5 + inside(1) - outside(1);
+    return { index, column: report.columns[index], auc, mean: inside(2), rest: outside(2) };
   });
   const best = (sign) => {
     const contrast = (mark) => Math.round(1e6 * sign * (mark.auc - 0.5)) / 1e6;
