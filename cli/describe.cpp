@@ -49,6 +49,10 @@ std::string headline(const std::string& info) {
   if (is_positive(map["clusters"])) {
     text += ", " + counted(map["clusters"], "cluster") + " from " + counted(map["basins"], "basin");
   }
+  for (std::size_t i = 0; map["levels"].size() > 1 && i < map["levels"].size(); ++i) {
+    text += (i == 0 ? " (levels: " : ", ") + plain(map["levels"][i]) +
+            (i + 1 == map["levels"].size() ? ")" : "");
+  }
   return text;
 }
 
@@ -68,6 +72,9 @@ std::string describe_map(const std::string& info) {
   text +=
       line("input", plain(map["input_format"]) + ", " + counted(map["columns"], "mapped column"));
   if (is_positive(map["cost"])) text += line("cost", plain(map["cost"]));
+  if (map["neighbour_recall"].is_number()) {
+    text += line("neighbour recall", plain(map["neighbour_recall"]));
+  }
   text += line("file", in_bytes(map["bytes"]) + ", format " + plain(map["format_version"]));
   text += line("written by", plain(map["build"]));
   text += describe_names(info) + "Options\n";

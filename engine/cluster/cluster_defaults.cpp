@@ -7,6 +7,14 @@
 
 namespace bigmap {
 
+void settle_kernels(Run& run) {
+  // Links can tell which of many small basins belong together. The other rules see only the map.
+  const auto rows = static_cast<double>(run.catalogue().get(fact::rows));
+  const bool by_links = run.options().choice(option::merge_by) == MergeRule::links;
+  run.options().settle(option::kde_perplexity,
+                       std::max(2.0, std::round(by_links ? std::cbrt(rows) : std::sqrt(rows))));
+}
+
 void settle_clustering(Run& run) {
   Options& options = run.options();
   const double rows = run.catalogue().get(fact::rows);
@@ -14,8 +22,6 @@ void settle_clustering(Run& run) {
   const bool flat = (method == Method::none ? run.catalogue().get(fact::columns)
                                             : options.integer(option::dimensions)) != 3;
 
-  options.settle(option::kde_perplexity, std::max(2.0, std::round(std::sqrt(rows))));
-  options.require(option::kde_perplexity, 1, rows - 1, "because a kernel spans the other rows");
   if (options.is_given(option::clusters)) {
     options.require(option::clusters, 1, rows, "because each cluster holds a row");
   }
@@ -44,6 +50,8 @@ void settle_clustering(Run& run) {
         "{}; use saddle, s2nr or none",
         options.text(option::method));
   }
+  if (options.text(option::kde_perplexity).empty()) settle_kernels(run);
+  options.require(option::kde_perplexity, 1, rows - 1, "because a kernel spans the other rows");
   if (options.is_given(option::clusters) && options.is_given(option::merge_threshold)) {
     refuse("--clusters and --merge-threshold both say where merging stops; give one of them");
   }

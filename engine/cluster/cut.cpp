@@ -1,6 +1,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "cluster/confidence.hpp"
+#include "cluster/levels.hpp"
+#include "cluster/merge_scores.hpp"
 #include "cluster/merge_table.hpp"
 #include "run/run.hpp"
 #include "schema/cluster_keys.hpp"
@@ -24,7 +27,7 @@ std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold
   for (std::size_t i = 0; i < merges.rows; ++i) {
     const auto after = static_cast<std::size_t>(merges(i, merge_column::clusters));
     if (after < count && merges(i, merge_column::score) < threshold) break;
-    count = after;
+    count = std::min(count, after);
   }
   return count;
 }
@@ -32,14 +35,15 @@ std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold
 /// Where the tree is cut unless --clusters says.
 std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
   Options& options = run.options();
+  if (run.has(fact::most_clusters)) most = run.catalogue().get(fact::most_clusters);
   const MergeRule rule = options.choice(option::merge_by);
-  if (rule == MergeRule::links) options.settle(option::merge_threshold, 0.05);
-  if (rule == MergeRule::saddle) options.settle(option::merge_threshold, 0.7);
+  if (rule == MergeRule::links) options.settle(option::merge_threshold, links_threshold);
+  if (rule == MergeRule::saddle) options.settle(option::merge_threshold, saddle_threshold);
   if (!options.text(option::merge_threshold).empty()) {
     return count_at_threshold(merges, most, options.real(option::merge_threshold));
   }
   const std::string suggested = run.catalogue().get(fact::suggested_clusters);
-  return suggested.empty() ? most : std::stoul(suggested);
+  return suggested.empty() ? most : std::min(most, std::stoul(suggested));
 }
 
 /// Each basin's cluster when `count` of them hold rows, numbered by falling peak.
@@ -77,7 +81,16 @@ void cut_clusters(Run& run) {
   if (impossible && run.job().name == "cluster") refuse("{}", objection);
 
   options.settled.erase(option::merge_threshold.name);
-  const std::size_t count = asked > 0 && !impossible ? asked : natural_count(run, merges, most);
+  const std::size_t usual = natural_count(run, merges, most);
+  store_levels(run, merges, usual);
+  const std::size_t count = asked > 0 && !impossible ? asked : usual;
+  if (count == asked) options.settled.erase(option::merge_threshold.name);
+  if (options.is_given(option::min_cluster_size) &&
+      count > run.catalogue().get(fact::most_clusters)) {
+    run.warn(fmt::format(
+        "at most {} clusters can each have --min-cluster-size rows, so some of these {} have fewer",
+        run.catalogue().get(fact::most_clusters), count));
+  }
   const auto basin_clusters = cut_tree(merges, count);
   run.lead([&](Store& store) { store.put(section::basin_clusters, basin_clusters); });
   const auto clusters = run.create(section::clusters, basins.rows);
@@ -88,6 +101,7 @@ void cut_clusters(Run& run) {
 
   const std::string suggested = run.catalogue().get(fact::suggested_clusters);
   if (!suggested.empty()) run.note("s2nr suggests these numbers of clusters: " + suggested);
+  judge_confidence(run);
   if (!impossible) return;
 
   // The number of basins could not be known sooner, and the map is worth keeping.

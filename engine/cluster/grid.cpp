@@ -4,6 +4,14 @@
 #include <limits>
 
 namespace bigmap {
+namespace {
+
+double steps_to(const Grid& grid, std::span<const float> point, std::size_t axis) {
+  return std::clamp((point[axis] - grid.origin[axis]) / grid.step[axis], 0.0,
+                    static_cast<double>(grid.side - 1));
+}
+
+}  // namespace
 
 Grid::Grid(Matrix<const double> axes) : dimensions(axes.columns), side(axes.rows) {
   for (std::size_t axis = 0; axis < dimensions; ++axis) {
@@ -12,16 +20,17 @@ Grid::Grid(Matrix<const double> axes) : dimensions(axes.columns), side(axes.rows
   }
 }
 
+std::size_t Grid::nearest_node(std::span<const float> point) const {
+  Place nearest{};
+  for (std::size_t axis = 0; axis < dimensions; ++axis) {
+    nearest[axis] = static_cast<std::size_t>(std::lrint(steps_to(*this, point, axis)));
+  }
+  return node(nearest);
+}
+
 std::int32_t basin_at(const Grid& grid, std::span<const std::int32_t> cell_basins,
                       std::span<const float> point) {
-  std::array<double, 3> steps{};
-  Grid::Place nearest{};
-  for (std::size_t axis = 0; axis < grid.dimensions; ++axis) {
-    steps[axis] = std::clamp((point[axis] - grid.origin[axis]) / grid.step[axis], 0.0,
-                             static_cast<double>(grid.side - 1));
-    nearest[axis] = static_cast<std::size_t>(std::lrint(steps[axis]));
-  }
-  const std::size_t centre = grid.node(nearest);
+  const std::size_t centre = grid.nearest_node(point);
   std::int32_t basin = cell_basins[centre];
   if (basin >= 0) return basin;
 
@@ -33,7 +42,8 @@ std::int32_t basin_at(const Grid& grid, std::span<const std::int32_t> cell_basin
       const Grid::Place at = grid.place(node);
       double squared = 0;
       for (std::size_t axis = 0; axis < grid.dimensions; ++axis) {
-        const double gap = (static_cast<double>(at[axis]) - steps[axis]) * grid.step[axis];
+        const double gap =
+            (static_cast<double>(at[axis]) - steps_to(grid, point, axis)) * grid.step[axis];
         squared += gap * gap;
       }
       if (squared >= least) return;

@@ -37,6 +37,8 @@ struct Grid {
     if (dimensions == 2) return {node / side, node % side, 0};
     return {node / slab(), node / side % side, node % side};
   }
+  /// A point off the grid counts as on its edge.
+  std::size_t nearest_node(std::span<const float> point) const;
 
   /// Visits the nodes at most `radius` steps from `centre` on every axis, itself too, in order.
   template <class Visit>

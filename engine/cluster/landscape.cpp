@@ -1,12 +1,11 @@
 #include "cluster/landscape.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <utility>
 
 #include "cluster/grid.hpp"
-#include "neighbours/space.hpp"
+#include "cluster/link_survey.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
@@ -14,10 +13,7 @@
 namespace bigmap {
 namespace {
 
-constexpr SectionOf<float> partial_growth(partial, "growth");
-constexpr SectionOf<std::uint32_t> partial_links(partial, "links");
-
-double squared_gap(const std::vector<double>& a, const std::vector<double>& b) {
+double squared_difference(const std::vector<double>& a, const std::vector<double>& b) {
   double squared = 0;
   for (std::size_t i = 0; i < a.size(); ++i) squared += (a[i] - b[i]) * (a[i] - b[i]);
   return squared;
@@ -62,6 +58,7 @@ void find_saddles(Run& run, Landscape& land) {
 /// Welford's update, on the map itself where the rows have only distances.
 void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
   const bool has_rows = run.has(section::prepared) && run.catalogue().get(fact::space) != "matrix";
+  land.has_gaps = has_rows && run.options().choice(option::input_kind) != InputKind::graph;
   const auto rows = run.open(has_rows ? section::prepared : section::embedding);
   for (Cluster& cluster : land.clusters) cluster.mean.resize(rows.columns);
   in_steps(run, rows.rows, ceil_div(1 << 26, rows.columns + 8), [&](std::size_t row) {
@@ -82,74 +79,22 @@ void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& lan
     for (std::size_t i = 0; i < centre.size(); ++i) centre[i] += share * cluster.mean[i];
   }
   for (const Cluster& cluster : land.clusters) {
-    land.between += cluster.rows * squared_gap(cluster.mean, centre);
+    land.between += cluster.rows * squared_difference(cluster.mean, centre);
   }
-}
-
-/// In D dimensions the distance to a row's k-th neighbour grows as k^(1/D). This is that exponent.
-Array<const float> measure_growth(Run& run, Matrix<const std::int32_t> neighbours,
-                                  std::size_t far) {
-  const Space space(run);
-  const std::size_t near = ceil_div(far, 3);
-  const float span = 2 * std::log(static_cast<float>(far) / static_cast<float>(near));
-  return run.fill(
-      partial_growth, neighbours.rows, 1, 4096, [&](std::size_t first, Matrix<float> part) {
-        for (std::size_t row = first; row < first + part.rows; ++row) {
-          const float inner = space.squared_distance(row, neighbours(row, near - 1));
-          const float outer = space.squared_distance(row, neighbours(row, far - 1));
-          part(row - first) = outer > inner ? std::min(std::log(outer / inner) / span, 2.0F) : 0;
-        }
-      });
-}
-
-void count_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
-  const auto neighbours = run.open(section::neighbours);
-  const std::size_t ranks = std::min<std::size_t>(30, neighbours.columns);
-  land.link_rank = static_cast<double>(ranks);
-  run.part(0, 0.2);
-  const auto growth = measure_growth(run, neighbours, ranks);
-  run.part(0.2, 0.9);
-  // For each row, its links to later rows: how many stay in its basin, and a bit for each other.
-  const auto links = run.fill(
-      partial_links, basins.rows, 2, 4096, [&](std::size_t first, Matrix<std::uint32_t> part) {
-        for (std::size_t i = 0; i < part.rows; ++i) {
-          const auto row = static_cast<std::int32_t>(first + i);
-          std::uint32_t inside = 0;
-          std::uint32_t across = 0;
-          for (std::size_t rank = 0; rank < ranks; ++rank) {
-            const std::int32_t other = neighbours(row, rank);
-            if (other <= row) continue;
-            const auto back = neighbours[other].first(ranks);
-            const auto mutual = static_cast<std::uint32_t>(std::ranges::count(back, row));
-            inside += basins(other) == basins(row) ? mutual : 0;
-            across |= basins(other) == basins(row) ? 0 : mutual << rank;
-          }
-          part(i, 0) = inside;
-          part(i, 1) = across;
-        }
-      });
-  in_steps(run, basins.rows, 1 << 19, [&](std::size_t row) {
-    const std::int32_t own = basins(row);
-    land.clusters[own].growth += growth(row);
-    land.clusters[own].inner_ends += 2 * links(row, 0);
-    land.clusters[own].link_ends += 2 * links(row, 0) + std::popcount(links(row, 1));
-    for (std::uint32_t across = links(row, 1); across != 0; across &= across - 1) {
-      const std::int32_t other = basins(neighbours(row, std::countr_zero(across)));
-      ++land.clusters[other].link_ends;
-      ++border_of(land, own, other).links;
-    }
-  });
 }
 
 }  // namespace
 
 double Landscape::s2nr() const { return between > 0 ? between / within : 0; }
 
+double Landscape::squared_gap(std::int32_t a, std::int32_t b) const {
+  return squared_difference(clusters[a].mean, clusters[b].mean);
+}
+
 double Landscape::added_scatter(std::int32_t a, std::int32_t b) const {
   const double product = clusters[a].rows * clusters[b].rows;
   if (product == 0) return 0;
-  return product * squared_gap(clusters[a].mean, clusters[b].mean) /
-         (clusters[a].rows + clusters[b].rows);
+  return product * squared_gap(a, b) / (clusters[a].rows + clusters[b].rows);
 }
 
 void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
@@ -159,10 +104,17 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 
   Cluster& into = clusters[kept];
   const Cluster from = std::exchange(clusters[absorbed], {});
+  const double links = from.borders.contains(kept) ? from.borders.at(kept).links : 0;
+  if (from.rows > 0) {
+    const double mean =
+        (into.section * into.rows + from.section * from.rows) / (into.rows + from.rows);
+    into.section = std::max(links, mean);
+    into.reach = into.rows > 0 ? std::min(into.reach, from.reach) : from.reach;
+  }
   into.rows += from.rows;
   into.link_ends += from.link_ends;
-  into.inner_ends += from.inner_ends;
-  if (from.borders.contains(kept)) into.inner_ends += 2 * from.borders.at(kept).links;
+  into.inner_ends += from.inner_ends + 2 * links;
+  into.short_ends += from.short_ends;
   into.growth += from.growth;
   for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
     into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;
@@ -171,7 +123,8 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
     clusters[other].borders.erase(absorbed);
     if (other == kept) continue;
     Border& joined = into.borders[other];
-    joined = {std::max(joined.saddle, border.saddle), joined.links + border.links};
+    joined = {std::max(joined.saddle, border.saddle), joined.links + border.links,
+              joined.short_links + border.short_links, std::min(joined.reach, border.reach)};
     clusters[other].borders[kept] = joined;
   }
 }
@@ -179,12 +132,11 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 Landscape survey_basins(Run& run, bool with_links) {
   const auto basins = run.open(section::basins);
   const auto peaks = run.open(section::peaks);
-  Landscape land{.dimensions = static_cast<double>(peaks.columns - 1)};
+  Landscape land;
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
     land.clusters.push_back({.peak = peaks[basin].back()});
   }
-  if (with_links) count_links(run, basins, land);
-  find_saddles(run, land);
+  with_links ? survey_links(run, basins, land) : find_saddles(run, land);
   measure_scatter(run, basins, land);
   mirror_borders(land);
   return land;

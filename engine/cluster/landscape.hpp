@@ -1,6 +1,7 @@
 // What merging knows of the basins and their borders.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <vector>
@@ -11,8 +12,10 @@ namespace bigmap {
 
 /// What lies between two clusters.
 struct Border {
-  double saddle = 0;  // 0 unless they touch.
+  double saddle = 0;  // 0 unless they touch, and where links are surveyed instead.
   double links = 0;
+  double short_links = 0;   // Each counted by how short it is on the map.
+  double reach = INFINITY;  // As Links::reach, where the data is densest along the border.
 };
 
 /// One basin, or several that are merged.
@@ -21,7 +24,10 @@ struct Cluster {
   double rows = 0;
   double link_ends = 0;
   double inner_ends = 0;     // Those of links that stay inside it.
-  double growth = 0;         // The sum over its rows of 1 / the intrinsic dimension there.
+  double short_ends = 0;     // All its ends, each counted by how short its link is.
+  double section = 0;        // The links that a cut through its middle would sever.
+  double growth = 0;         // The sum over its rows of Links::growth.
+  double reach = 0;          // The mean of Links::reach in its densest basin.
   std::vector<double> mean;  // Of its prepared rows.
   std::map<std::int32_t, Border> borders;
 };
@@ -30,12 +36,14 @@ struct Cluster {
 /// lowest.
 struct Landscape {
   std::vector<Cluster> clusters;
-  double dimensions = 0;  // Of the map.
   double link_rank = 0;   // A link's rows are each among this many nearest of the other.
+  bool has_gaps = false;  // Distances between means are in the units of the reaches.
   double within = 0;      // The scatter of rows about their clusters' means.
   double between = 0;     // The scatter of those means.
 
   double s2nr() const;
+  /// Between two clusters' means.
+  double squared_gap(std::int32_t a, std::int32_t b) const;
   /// What joining two clusters would add to `within`.
   double added_scatter(std::int32_t a, std::int32_t b) const;
   void join(std::int32_t kept, std::int32_t absorbed);

@@ -5,6 +5,7 @@
 #include <queue>
 
 #include "cluster/landscape.hpp"
+#include "cluster/merge_scores.hpp"
 #include "cluster/merge_table.hpp"
 #include "run/run.hpp"
 #include "schema/cluster_keys.hpp"
@@ -18,32 +19,10 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 using Score = double (*)(const Landscape&, Index, Index);
 
-double saddle_score(const Landscape& land, Index a, Index b) {
-  const Cluster& lower = land.clusters[std::max(a, b)];
-  return lower.borders.at(std::min(a, b)).saddle / lower.peak;
-}
-
-/// A fragment that most links leave has so many partners that none gets much of a share. So no more
-/// of a cluster's link ends count than twice those that stay inside.
-double share_of_ends(double links, const Cluster& cluster) {
-  return links / std::clamp(2 * cluster.inner_ends, links, cluster.link_ends);
-}
-
-/// Of N rows in D dimensions, the share of links that any cut severs falls as N^(-1/D). With that
-/// taken out, a cut through one population scores alike whatever its size and dimension.
-double links_score(const Landscape& land, Index a, Index b) {
-  const Cluster& one = land.clusters[a];
-  const Cluster& other = land.clusters[b];
-  const double links = one.borders.at(b).links;
-  // A stray row or two may have no links to judge by.
-  if (links == 0) return std::min(one.rows, other.rows) <= 2 ? saddle_score(land, a, b) : 0;
-  const double severed = (share_of_ends(links, one) + share_of_ends(links, other)) / 2;
-  const double exponent = std::min(1.0, (one.growth + other.growth) / (one.rows + other.rows));
-  const double rows = 2 / (1 / one.rows + 1 / other.rows);
-  // The same thinning of points makes a deeper valley in 3-D.
-  const double valley = std::pow(saddle_score(land, a, b), 2 / land.dimensions);
-  return severed * std::pow(4 * rows / land.link_rank, exponent) * valley;
-}
+/// Under links, a border this weak says less than the distance between its clusters does.
+constexpr double weakest_links = links_threshold / 50;
+/// Cuts through borders this strong are not offered as levels.
+constexpr double strongest_level = 4 * links_threshold;
 
 /// The neighbour across the highest saddle, or -1.
 Index across_highest_saddle(const Cluster& cluster) {
@@ -70,36 +49,55 @@ class MergeTree {
     return {table_.data(), table_.size() / merge_column::count, merge_column::count};
   }
   double s2nr() const { return land_.s2nr(); }
+  std::size_t occupied() const { return static_cast<std::size_t>(occupied_); }
+  /// The squared length of each bridge that `join_islands` made.
+  std::span<const double> bridges() const { return bridges_; }
 
   void absorb_empty_basins() {
     for (Index basin = basins(); basin-- > 0;) {
       for (Index own = root(basin); land_.clusters[own].rows == 0; own = root(basin)) {
         const Index other = across_highest_saddle(land_.clusters[own]);
-        join(own, other >= 0 ? other : nearest_to(own), 1);
+        join(own, other >= 0 ? other : nearest_to(own, false), 1);
       }
     }
   }
 
-  /// Takes the border with the highest score first, while any is positive.
-  void merge_by_score(Score score, bool record) {
-    // Negated, so that ties go to the lowest pair.
-    std::priority_queue<std::tuple<double, Index, Index>> queue;
-    const auto offer = [&](Index a) {
+  /// Takes the border with the highest score first, while any is above `least`; but only borders
+  /// with fewer than `rows` on one side.
+  void merge_by_score(Score score, double least, double rows = infinity) {
+    // The queue holds each cluster's best border as it was. Negated, so that ties go to the lowest.
+    using Offer = std::tuple<double, Index, Index, Index>;
+    const auto best_of = [&](Index a) {
+      Offer best{least, 1, 1, a};
       for (const auto& [b, border] : land_.clusters[a].borders) {
-        const Index low = std::min(a, b);
-        const Index high = std::max(a, b);
-        const double value = score(land_, low, high);
-        if (value > 0) queue.emplace(value, -low, -high);
+        if (std::min(land_.clusters[a].rows, land_.clusters[b].rows) >= rows) continue;
+        const auto [low, high] = std::minmax(a, b);
+        best = std::max(best, {score(land_, low, high), -low, -high, a});
       }
+      return best;
     };
-    for (Index a = 0; a < basins(); ++a) offer(a);
-    while (!queue.empty()) {
-      const auto [value, minus_a, minus_b] = queue.top();
+    std::priority_queue<Offer> queue;
+    for (Index a = 0; a < basins(); ++a) queue.push(best_of(a));
+    while (std::get<0>(queue.top()) > least) {
+      const auto [value, minus_a, minus_b, own] = queue.top();
       queue.pop();
-      const Index a = -minus_a;
-      const Index b = -minus_b;
-      if (owner_[a] != a || owner_[b] != b || score(land_, a, b) != value) continue;
-      offer(join(a, b, record ? value : 0));
+      if (owner_[own] != own) continue;
+      const Index a = -minus_a, b = -minus_b;
+      const bool holds = owner_[a] == a && owner_[b] == b && score(land_, a, b) == value &&
+                         std::min(land_.clusters[a].rows, land_.clusters[b].rows) < rows;
+      queue.push(best_of(holds ? join(a, b, value) : own));
+    }
+  }
+
+  /// Merges each cluster of fewer than `rows` across its best border, or else with the nearest.
+  void absorb_small_clusters(Score score, double rows) {
+    if (rows <= 1) return;
+    merge_by_score(score, 0, rows);
+    for (Index basin = basins(); basin-- > 0;) {
+      for (Index own = root(basin); occupied_ > 1 && land_.clusters[own].rows < rows;
+           own = root(basin)) {
+        join(own, nearest_to(own, true), 0);
+      }
     }
   }
 
@@ -130,12 +128,12 @@ class MergeTree {
     }
   }
 
-  /// Joins the clusters that never touch, along the shortest tree over their peaks.
-  void join_islands() {
+  /// Joins the clusters that are left along the shortest tree over their peaks, or their means.
+  void join_islands(bool in_data) {
     using Gap = std::tuple<double, Index, Index>;
     std::vector<Gap> outside;
     for (Index basin = 1; basin < basins(); ++basin) {
-      if (owner_[basin] == basin) outside.emplace_back(squared_gap(basin, 0), basin, 0);
+      if (owner_[basin] == basin) outside.emplace_back(squared_gap(basin, 0, in_data), basin, 0);
     }
     std::vector<Gap> bridges;
     while (!outside.empty()) {
@@ -145,11 +143,14 @@ class MergeTree {
       const Index reached = std::get<1>(bridges.back());
       for (Gap& gap : outside) {
         const Index island = std::get<1>(gap);
-        gap = std::min(gap, {squared_gap(island, reached), island, reached});
+        gap = std::min(gap, {squared_gap(island, reached, in_data), island, reached});
       }
     }
     std::ranges::sort(bridges);
-    for (const auto& [length, a, b] : bridges) join(root(a), root(b), 0);
+    for (const auto& [length, a, b] : bridges) {
+      join(root(a), root(b), 0);
+      bridges_.push_back(length);
+    }
   }
 
  private:
@@ -160,7 +161,8 @@ class MergeTree {
     return basin;
   }
 
-  double squared_gap(Index a, Index b) const {
+  double squared_gap(Index a, Index b, bool in_data) const {
+    if (in_data) return land_.squared_gap(a, b);
     double squared = 0;
     for (std::size_t axis = 0; axis + 1 < peaks_.columns; ++axis) {
       squared += (peaks_(a, axis) - peaks_(b, axis)) * (peaks_(a, axis) - peaks_(b, axis));
@@ -168,11 +170,11 @@ class MergeTree {
     return squared;
   }
 
-  Index nearest_to(Index own) const {
+  Index nearest_to(Index own, bool in_data) const {
     std::pair<double, Index> nearest{infinity, -1};
     for (Index other = 0; other < basins(); ++other) {
       if (other == own || owner_[other] != other) continue;
-      nearest = std::min(nearest, {squared_gap(own, other), other});
+      nearest = std::min(nearest, {squared_gap(own, other, in_data), other});
     }
     return nearest.second;
   }
@@ -193,6 +195,7 @@ class MergeTree {
   std::vector<Index> owner_;
   double occupied_ = 0;
   std::vector<double> table_;
+  std::vector<double> bridges_;
 };
 
 /// The counts of clusters just before the largest drops of s2nr, the largest first.
@@ -211,23 +214,45 @@ std::string suggested_counts(Matrix<const double> merges, double before) {
   return join(counts, ", ");
 }
 
+/// A rising height for each merge, in nats: minus the logarithm of the least score so far, and past
+/// the last border three times that of the distance. The first `forced` merges all have the same.
+std::vector<double> heights_of(Matrix<const double> merges, std::size_t forced, double strongest,
+                               std::span<const double> bridges) {
+  std::vector<double> heights(merges.rows, -std::log(strongest));
+  const std::size_t first_bridge = merges.rows - bridges.size();
+  const double sea = -std::log(weakest_links);
+  double height = -std::log(strongest);
+  for (std::size_t i = forced; i < merges.rows; ++i) {
+    const double own =
+        i < first_bridge
+            ? std::min(sea, -std::log(merges(i, merge_column::score)))
+            : sea + 1.5 * std::log((bridges[i - first_bridge] + 1e-300) / (bridges[0] + 1e-300));
+    heights[i] = height = std::max(height, own);
+  }
+  return heights;
+}
+
 }  // namespace
 
 void merge_basins(Run& run) {
-  const MergeRule rule = run.options().choice(option::merge_by);
-  Landscape land = survey_basins(run, rule == MergeRule::links);
+  Options& options = run.options();
+  const MergeRule rule = options.choice(option::merge_by);
+  const bool by_links = rule == MergeRule::links;
+  options.settle(option::min_cluster_size,
+                 by_links ? std::min(10.0, std::ceil(run.catalogue().get(fact::rows) / 10.0)) : 1);
+  Landscape land = survey_basins(run, by_links);
   const auto peaks = run.open(section::peaks);
   run.lead([&](Store& store) {
     MergeTree tree(std::move(land), peaks);
+    const Score score = by_links ? links_score : saddle_score;
     const double unmerged = tree.s2nr();
     tree.absorb_empty_basins();
-    if (rule == MergeRule::s2nr) {
-      tree.merge_leaves();
-    } else {
-      if (rule == MergeRule::links) tree.merge_by_score(links_score, true);
-      tree.merge_by_score(saddle_score, rule != MergeRule::links);
-    }
-    tree.join_islands();
+    tree.absorb_small_clusters(score, options.real(option::min_cluster_size));
+    const std::size_t forced = tree.table().rows;
+    store.catalogue().set(fact::most_clusters, tree.occupied());
+    rule == MergeRule::s2nr ? tree.merge_leaves()
+                            : tree.merge_by_score(score, by_links ? weakest_links : 0);
+    tree.join_islands(by_links);
 
     const Matrix<double> merges = tree.table();
     if (rule == MergeRule::s2nr) {
@@ -236,6 +261,10 @@ void merge_basins(Run& run) {
       }
       store.catalogue().set(fact::suggested_clusters, suggested_counts(merges, unmerged));
     }
+    const double strongest = by_links                  ? strongest_level
+                             : rule == MergeRule::s2nr ? std::max(unmerged, 1e-9)
+                                                       : 1;
+    store.put(section::merge_heights, heights_of(merges, forced, strongest, tree.bridges()));
     store.put(section::merges, merges).header = {"kept", "absorbed", "score", "clusters", "s2nr"};
   });
 }

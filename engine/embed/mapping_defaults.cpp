@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "embed/resources.hpp"
+#include "formats/sources/source.hpp"
 #include "run/run.hpp"
 #include "schema/input_keys.hpp"
 #include "text/strings.hpp"
@@ -12,7 +13,6 @@ namespace bigmap {
 namespace {
 
 constexpr double fewest_rows = 4;
-constexpr double most_refined_rows = 1 << 27;  // An edge's index and weight share 32 bits.
 constexpr double most_neighbours = 3000;
 
 /// Settles chunks and layers for partials of about `wanted` points, and returns their points.
@@ -41,9 +41,9 @@ double settle_ptsne(Options& options, double rows) {
 }
 
 double settle_auto(Options& options, double rows) {
-  if (rows > most_refined_rows) {
+  if (rows > max_refined_rows) {
     refuse("the input has {} rows, and --method auto takes at most {}; use --method ptsne", rows,
-           most_refined_rows);
+           max_refined_rows);
   }
   const std::string because = fmt::format("for {} rows", rows);
   const double most = std::min(most_neighbours, rows - 1);
@@ -52,8 +52,10 @@ double settle_auto(Options& options, double rows) {
   options.settle(option::perplexity,
                  std::min({18.0, std::ceil(0.6 * nearest), std::ceil(rows / 4) + 1}));
   options.require(option::perplexity, 1, most, because);
+  // A perplexity that is given means what it does in other programs, whose lists are this long.
+  const double length = options.is_given(option::perplexity) ? 3 : 5.0 / 3;
   options.settle(option::neighbours,
-                 std::min(most, std::ceil(options.real(option::perplexity) * 5 / 3)));
+                 std::min(most, std::ceil(options.real(option::perplexity) * length - 1e-9)));
   options.require(option::neighbours, std::ceil(options.real(option::perplexity)), most,
                   because + " and that --perplexity");
   options.settle(option::steps, 500);

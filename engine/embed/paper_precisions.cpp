@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "embed/cells.hpp"
 #include "kernels/precision.hpp"
-#include "neighbours/cells.hpp"
 #include "numeric/buffer.hpp"
 #include "numeric/random.hpp"
 #include "run/run.hpp"

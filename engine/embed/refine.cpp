@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "embed/faithfulness.hpp"
 #include "embed/partial_tsne.hpp"
 #include "embed/repulsion.hpp"
 #include "embed/trace.hpp"
@@ -22,6 +23,14 @@ constexpr double tether = 0.009;
 constexpr std::size_t steps_in_trace_row = 25;
 /// Points times steps between two words from the master.
 constexpr std::size_t work_in_epoch = 1'500'000;
+
+// Widening is by far the slowest motion of a map, and a crowded one cannot keep near neighbours. So
+// its last steps are rounds that each begin with a stretch, until one no longer helps.
+constexpr std::size_t first_round = 400;
+constexpr std::size_t steps_in_round = 100;
+constexpr std::size_t stretching_steps = 40;
+constexpr std::size_t most_default_steps = 1500;
+constexpr double least_gain = 0.06;
 
 /// The optimiser's state. Points are in the order of the affinities.
 struct Descent {
@@ -86,13 +95,31 @@ double set_anchor(Run& run, const Descent& descent) {
   return layout.deviation;
 }
 
-/// A map widens at much the same pace whatever its points, so a large one would stay too crowded
-/// to keep near neighbours. It is also stretched, by the fourth root of its points, over 200 steps.
-float growth_at(std::size_t step, double points) {
+/// The share by which the map is stretched in a step.
+float growth_at(std::size_t step, double points, std::size_t round_from) {
+  if (round_from > 0 && step <= round_from + stretching_steps) {
+    return (round_from == first_round ? 0.2F : 0.4F) / stretching_steps;
+  }
+  // A large map needs more room from the start: the fourth root of its points, over 200 steps.
   constexpr std::size_t from = 2 * exaggerated_steps, steps = 200;
   constexpr double roomy_points = 32768;
   if (points <= roomy_points || step <= from || step > from + steps) return 0;
   return static_cast<float>(std::log(points / roomy_points) / 4 / steps);
+}
+
+/// Begins another round after `done` steps if this is the first, or the last made the map better.
+void judge_round(Run& run, const Descent& descent, std::size_t done) {
+  Catalogue& catalogue = run.catalogue();
+  const std::size_t last = catalogue.get(fact::refine_stretched_from);
+  if (done != (last == 0 ? first_round : last + steps_in_round) || done >= most_default_steps)
+    return;
+  const double before = catalogue.get(fact::refine_faithfulness);
+  const double now =
+      measure_faithfulness(run, descent.affinities, descent.positions, descent.points);
+  catalogue.set(fact::refine_faithfulness, now);
+  if (last > 0 && now - before < least_gain * std::max(before, 0.1)) return;
+  catalogue.set(fact::refine_stretched_from, done);
+  run.options().settle(option::steps, static_cast<double>(done + steps_in_round));
 }
 
 void inflate(const Descent& descent, float growth, const Moments& map, std::size_t first,
@@ -128,7 +155,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
     encode_positions(descent.positions, first, last, coded);
   });
 
-  const float growth = growth_at(number, n);
+  const float growth = growth_at(number, n, run.catalogue().get(fact::refine_stretched_from));
   const Step move{.positions = descent.positions,
                   .velocity = descent.velocity,
                   .gains = descent.gains,
@@ -214,18 +241,21 @@ void refine(Run& run) {
     trace.store();
     store_embedding(run, descent);
   };
-  const std::size_t steps = run.options().integer(option::steps);
+  const auto steps = [&] { return run.options().integer(option::steps); };
+  const auto planned = static_cast<double>(
+      run.options().is_given(option::steps) ? steps() : first_round + steps_in_round);
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
-  while (done < steps) {
+  while (done < steps()) {
     const bool traced = ++done % steps_in_trace_row == 0;
     const double entropy = step(run, descent, repulsion, done, traced);
     if (traced) {
       trace.add(std::array{normalised_cost(entropy, points)},
                 std::array{diagonal(descent.whole(), dimensions)});
     }
-    if (done % steps_in_epoch != 0 && done < steps) continue;
+    judge_round(run, descent, done);
+    if (done % steps_in_epoch != 0 && done < steps()) continue;
     run.catalogue().set(fact::refine_steps, done);
-    run.show(static_cast<double>(done) / static_cast<double>(steps));
+    run.show(std::min(1.0, static_cast<double>(done) / planned));
     run.end_epoch(store_results);
   }
   store_results();

@@ -159,6 +159,8 @@ struct Exportable {
 
 constexpr const char* by_ptsne = "; it comes from --method ptsne";
 constexpr const char* by_auto = "; it comes from --method auto";
+constexpr const char* by_cutting =
+    "; a map of release 1.0 gets it from bigmap cluster --clusters K";
 
 constexpr std::array exportables = std::to_array<Exportable>({
     {"points", points, section::column_names},
@@ -187,6 +189,8 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"medians", medians_table, section::clusters},
     {"abundance", abundance_table, section::clusters},
     {"names", names_table, section::clusters},
+    {"levels", matrix, section::levels, by_cutting},
+    {"confidence", vector, section::confidence, by_cutting},
 });
 
 }  // namespace

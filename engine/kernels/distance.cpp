@@ -14,42 +14,86 @@
 HWY_BEFORE_NAMESPACE();
 namespace bigmap::HWY_NAMESPACE {
 
-/// Up to `Count` queries against the whole panel; the last one stands in for any that are lacking.
-template <Norm norm, std::size_t Count>
+constexpr std::size_t vectors = lanes / width;
+/// Eight sums at once keep two multiply-add units busy.
+constexpr std::size_t queries_in_strip = std::max<std::size_t>(1, 8 / vectors);
+
+template <Norm norm>
+HWY_INLINE Floats add_gap(Floats gap, Floats total) {
+  return norm == Norm::euclidean ? MulAdd(gap, gap, total) : total + Abs(gap);
+}
+
+/// A few queries against the whole panel; the last one stands in for any that are lacking.
+template <Norm norm>
 void strip(Matrix<const float> queries, std::span<const std::int32_t> chosen,
            Matrix<const float> panel, Matrix<float> squared) {
-  const float* query[Count];
-  float* result[Count];
-  for (std::size_t q = 0; q < Count; ++q) {
+  constexpr std::size_t sums = queries_in_strip * vectors;
+  const float* query[queries_in_strip];
+  float* result[queries_in_strip];
+  for (std::size_t q = 0; q < queries_in_strip; ++q) {
     query[q] = &queries(chosen[std::min(q, chosen.size() - 1)]);
     result[q] = &squared(std::min(q, chosen.size() - 1));
   }
-  for (std::size_t row = 0; row < panel.rows; row += width) {
-    const float* values = &panel(row - row % lanes) + row % lanes;
-    Floats total[Count];
+  for (std::size_t row = 0; row < panel.rows; row += lanes) {
+    const float* values = &panel(row);
+    Floats total[sums];
     BIGMAP_UNROLLED for (Floats& one : total) one = all(0);
     for (std::size_t column = 0; column < panel.columns; ++column) {
-      const Floats x = load(values + column * lanes);
-      BIGMAP_UNROLLED for (std::size_t q = 0; q < Count; ++q) {
-        const Floats gap = x - all(query[q][column]);
-        total[q] = norm == Norm::euclidean ? MulAdd(gap, gap, total[q]) : total[q] + Abs(gap);
+      BIGMAP_UNROLLED for (std::size_t s = 0; s < sums; ++s) {
+        const Floats x = load(values + column * lanes + s % vectors * width);
+        total[s] = add_gap<norm>(x - all(query[s / vectors][column]), total[s]);
       }
     }
-    BIGMAP_UNROLLED for (std::size_t q = 0; q < Count; ++q) {
-      store(norm == Norm::euclidean ? total[q] : total[q] * total[q], result[q] + row);
+    BIGMAP_UNROLLED for (std::size_t s = 0; s < sums; ++s) {
+      store(norm == Norm::euclidean ? total[s] : total[s] * total[s],
+            result[s / vectors] + row + s % vectors * width);
     }
   }
 }
 
 void Distances(Norm norm, Matrix<const float> queries, std::span<const std::int32_t> chosen,
                Matrix<const float> panel, Matrix<float> squared) {
-  for (std::size_t first = 0; first < chosen.size(); first += 8) {
-    const auto some = chosen.subspan(first, std::min<std::size_t>(8, chosen.size() - first));
-    const auto kernel = norm == Norm::manhattan ? strip<Norm::manhattan, 8>
-                        : some.size() > 4       ? strip<Norm::euclidean, 8>
-                                                : strip<Norm::euclidean, 4>;
+  const auto kernel = norm == Norm::manhattan ? strip<Norm::manhattan> : strip<Norm::euclidean>;
+  for (std::size_t first = 0; first < chosen.size(); first += queries_in_strip) {
+    const auto some = chosen.subspan(first, std::min(queries_in_strip, chosen.size() - first));
     kernel(queries, some, panel, squared.slice(first, first + some.size()));
   }
+}
+
+template <Norm norm>
+void scattered(const float* query, Matrix<const float> rows, std::span<const std::int32_t> chosen,
+               float* squared) {
+  constexpr std::size_t ahead = 12;
+  const std::size_t columns = rows.columns, whole = columns - columns % width;
+  // The last vector ends with the row, and its leading lanes have been counted.
+  const auto uncounted = Not(FirstN(df, width - columns % width));
+  for (std::size_t i = 0; i < std::min(ahead, chosen.size()); ++i) prefetch(rows[chosen[i]]);
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    if (i + ahead < chosen.size()) prefetch(rows[chosen[i + ahead]]);
+    const float* row = &rows(chosen[i]);
+    float total = 0;
+    if (whole == 0) {
+      for (std::size_t at = 0; at < columns; ++at) {
+        const float gap = row[at] - query[at];
+        total += norm == Norm::euclidean ? gap * gap : std::abs(gap);
+      }
+    } else {
+      const Floats last = load(row + columns - width) - load(query + columns - width);
+      Floats totals = add_gap<norm>(IfThenElseZero(uncounted, last), all(0));
+      for (std::size_t at = 0; at < whole; at += width) {
+        totals = add_gap<norm>(load(row + at) - load(query + at), totals);
+      }
+      total = sum(totals);
+    }
+    squared[i] = norm == Norm::euclidean ? total : total * total;
+  }
+}
+
+void DistancesTo(Norm norm, const float* query, Matrix<const float> rows,
+                 std::span<const std::int32_t> chosen, float* squared) {
+  const auto kernel =
+      norm == Norm::manhattan ? scattered<Norm::manhattan> : scattered<Norm::euclidean>;
+  kernel(query, rows, chosen, squared);
 }
 
 std::size_t PlacesBelow(std::span<const float> values, float bound, std::int32_t* places) {
@@ -90,15 +134,21 @@ std::vector<std::int32_t> every_row(std::size_t count) {
 }  // namespace
 
 HWY_EXPORT(Distances);
+HWY_EXPORT(DistancesTo);
 HWY_EXPORT(PlacesBelow);
 HWY_EXPORT(PlaceOfLeast);
 
 void regroup(Matrix<const float> rows, std::span<const std::int32_t> chosen, Matrix<float> panel) {
   for (std::size_t row = 0; row < panel.rows; ++row) {
-    if (row + 4 < chosen.size()) __builtin_prefetch(&rows(chosen[row + 4]));
+    if (row + 6 < chosen.size()) prefetch(rows[chosen[row + 6]]);
     float* values = &panel(row - row % lanes) + row % lanes;
-    for (std::size_t column = 0; column < rows.columns; ++column) {
-      values[column * lanes] = row < chosen.size() ? rows(chosen[row], column) : INFINITY;
+    if (row < chosen.size()) {
+      const float* from = &rows(chosen[row]);
+      for (std::size_t column = 0; column < rows.columns; ++column)
+        values[column * lanes] = from[column];
+    } else {
+      for (std::size_t column = 0; column < rows.columns; ++column)
+        values[column * lanes] = INFINITY;
     }
   }
 }
@@ -120,6 +170,11 @@ void squared_distances(Norm norm, Matrix<const float> queries, const Panel& pane
 void squared_distances(Norm norm, Matrix<const float> queries, std::span<const std::int32_t> chosen,
                        Matrix<const float> panel, Matrix<float> squared) {
   HWY_DYNAMIC_DISPATCH(Distances)(norm, queries, chosen, panel, squared);
+}
+
+void squared_distances_to(Norm norm, std::span<const float> query, Matrix<const float> rows,
+                          std::span<const std::int32_t> chosen, float* squared) {
+  HWY_DYNAMIC_DISPATCH(DistancesTo)(norm, query.data(), rows, chosen, squared);
 }
 
 std::size_t places_below(std::span<const float> values, float bound, std::int32_t* places) {

@@ -1,6 +1,7 @@
 // Distances between many rows at once.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -45,6 +46,20 @@ void squared_distances(Norm norm, Matrix<const float> queries, const Panel& pane
 /// rows.
 void squared_distances(Norm norm, Matrix<const float> queries, std::span<const std::int32_t> chosen,
                        Matrix<const float> panel, Matrix<float> squared);
+
+/// squared[i] = the squared distance from `query` to row chosen[i], which need no regrouping. Its
+/// last bit may differ from that of `squared_distances`.
+void squared_distances_to(Norm norm, std::span<const float> query, Matrix<const float> rows,
+                          std::span<const std::int32_t> chosen, float* squared);
+
+/// Asks for the first few cache lines of a row; the processor follows on from there.
+template <class T>
+void prefetch(std::span<T> row) {
+  const auto* bytes = reinterpret_cast<const char*>(row.data());
+  const std::size_t size = std::min(row.size_bytes(), 4 * cache_line);
+  for (std::size_t at = 0; at < size; at += cache_line) __builtin_prefetch(bytes + at);
+  __builtin_prefetch(bytes + size - 1);
+}
 
 // These two take a multiple of `lanes` values.
 

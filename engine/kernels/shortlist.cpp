@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "kernels/distance.hpp"
 #include "kernels/enabled_targets.hpp"
@@ -30,28 +31,48 @@ HWY_INLINE void insert(std::span<float> best, std::int32_t* places, float square
   }
 }
 
+/// A bit for each of up to 64 values from `run` on that is below `bound`.
+HWY_INLINE std::uint64_t bits_below(std::span<const float> squared, std::size_t run, float bound) {
+  std::uint64_t below = 0;
+  for (std::size_t at = run; at < std::min(run + 64, squared.size()); at += width) {
+    std::uint64_t bits = 0;
+    StoreMaskBits(df, load(&squared[at]) < all(bound), reinterpret_cast<std::uint8_t*>(&bits));
+    below |= bits << (at - run);
+  }
+  return below;
+}
+
 void Offer(std::span<float> best, std::int32_t* places, std::span<const float> squared,
            std::size_t first) {
   for (std::size_t run = 0; run < squared.size(); run += 64) {
-    const Floats bound = all(best.back());
-    std::uint64_t below = 0;
-    for (std::size_t at = run; at < std::min(run + 64, squared.size()); at += width) {
-      std::uint64_t bits = 0;
-      StoreMaskBits(df, load(&squared[at]) < bound, reinterpret_cast<std::uint8_t*>(&bits));
-      below |= bits << (at - run);
-    }
-    for (; below != 0; below &= below - 1) {
+    for (auto below = bits_below(squared, run, best.back()); below != 0; below &= below - 1) {
       const std::size_t at = run + std::countr_zero(below);
       insert(best, places, squared[at], first + at);
     }
   }
 }
 
-void OfferSome(std::span<float> best, std::int32_t* places, std::span<const float> squared,
-               std::size_t first, std::size_t skipped, std::size_t stride) {
-  for (std::size_t at = skipped; at < squared.size(); at += stride) {
-    if (squared[at] < best.back()) insert(best, places, squared[at], first + at);
+void OfferNew(std::span<float> best, std::int32_t* places, std::span<const float> squared,
+              const std::int32_t* offered) {
+  for (std::size_t run = 0; run < squared.size(); run += 64) {
+    for (auto below = bits_below(squared, run, best.back()); below != 0; below &= below - 1) {
+      const std::size_t at = run + std::countr_zero(below);
+      auto known = FirstN(di, 0);
+      for (std::size_t held = 0; held < best.size(); held += width) {
+        known = Or(known, LoadU(di, places + held) == Set(di, offered[at]));
+      }
+      if (AllFalse(di, known)) insert(best, places, squared[at], offered[at]);
+    }
   }
+}
+
+bool Holds(std::span<const std::int32_t> places, std::int32_t place) {
+  if (places.size() < width) return std::ranges::count(places, place) > 0;
+  auto found = LoadU(di, &places[places.size() - width]) == Set(di, place);
+  for (std::size_t at = 0; at + width < places.size(); at += width) {
+    found = Or(found, LoadU(di, &places[at]) == Set(di, place));
+  }
+  return !AllFalse(di, found);
 }
 
 }  // namespace bigmap::HWY_NAMESPACE
@@ -61,10 +82,15 @@ HWY_AFTER_NAMESPACE();
 namespace bigmap {
 
 HWY_EXPORT(Offer);
-HWY_EXPORT(OfferSome);
+HWY_EXPORT(OfferNew);
+HWY_EXPORT(Holds);
+
+bool holds(std::span<const std::int32_t> places, std::int32_t place) {
+  return HWY_DYNAMIC_DISPATCH(Holds)(places, place);
+}
 
 Shortlists::Shortlists(std::size_t queries, std::size_t wanted)
-    : wanted_(wanted), squared_(start(queries), INFINITY), places_(start(queries)) {
+    : wanted_(wanted), squared_(start(queries), INFINITY), places_(start(queries), -1) {
   for (std::size_t query = 0; query < queries; ++query) squared_[start(query) - 1] = -INFINITY;
 }
 
@@ -77,10 +103,26 @@ void Shortlists::offer(std::size_t query, std::span<const float> squared, std::s
   HWY_DYNAMIC_DISPATCH(Offer)(best, &places_[start(query)], squared, first);
 }
 
-void Shortlists::offer_some(std::size_t query, std::span<const float> squared, std::size_t first,
-                            std::size_t skipped, std::size_t stride) {
+void Shortlists::offer_new(std::size_t query, std::span<const float> squared,
+                           const std::int32_t* places) {
   const std::span best(&squared_[start(query)], wanted_);
-  HWY_DYNAMIC_DISPATCH(OfferSome)(best, &places_[start(query)], squared, first, skipped, stride);
+  HWY_DYNAMIC_DISPATCH(OfferNew)(best, &places_[start(query)], squared, places);
+}
+
+void Shortlists::clear(std::size_t query) {
+  std::fill_n(&squared_[start(query)], round_up(wanted_, lanes), INFINITY);
+  std::fill_n(&places_[start(query)], round_up(wanted_, lanes), -1);
+}
+
+void Shortlists::save(std::size_t query, std::span<std::int32_t> saved) const {
+  std::copy_n(&places_[start(query)], wanted_, saved.data());
+  std::memcpy(&saved[wanted_], &squared_[start(query)], wanted_ * sizeof(float));
+}
+
+void Shortlists::load(std::size_t query, std::span<const std::int32_t> saved) {
+  clear(query);
+  std::copy_n(saved.data(), wanted_, &places_[start(query)]);
+  std::memcpy(&squared_[start(query)], &saved[wanted_], wanted_ * sizeof(float));
 }
 
 std::span<const float> Shortlists::squared(std::size_t query) const {

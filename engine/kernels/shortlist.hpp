@@ -15,9 +15,13 @@ class Shortlists {
 
   /// Offers squared[i] as the distance of place `first` + i. Their number is a multiple of `lanes`.
   void offer(std::size_t query, std::span<const float> squared, std::size_t first);
-  /// The same for every `stride`th of them, from `skipped` on.
-  void offer_some(std::size_t query, std::span<const float> squared, std::size_t first,
-                  std::size_t skipped, std::size_t stride);
+  /// As `offer`, where squared[i] is the distance of places[i], and the list may hold it already.
+  void offer_new(std::size_t query, std::span<const float> squared, const std::int32_t* places);
+
+  void clear(std::size_t query);
+  /// A saved list is its places, with -1 for those lacking, and then the bits of their distances.
+  void save(std::size_t query, std::span<std::int32_t> saved) const;
+  void load(std::size_t query, std::span<const std::int32_t> saved);
 
   /// Fewer than wanted if fewer were offered.
   std::span<const std::int32_t> places(std::size_t query) const;
@@ -30,5 +34,8 @@ class Shortlists {
   std::vector<float> squared_;
   std::vector<std::int32_t> places_;
 };
+
+/// Whether `place` is one of `places`.
+bool holds(std::span<const std::int32_t> places, std::int32_t place);
 
 }  // namespace bigmap

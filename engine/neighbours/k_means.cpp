@@ -6,17 +6,11 @@
 #include "numeric/buffer.hpp"
 
 namespace bigmap {
-namespace {
-
-constexpr std::size_t sample_for_centre = 64;
-constexpr int rounds = 5;
-
-}  // namespace
 
 std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
                                std::span<const std::int32_t> chosen, std::size_t count,
-                               Random random) {
-  std::vector<std::int32_t> sample(std::min(chosen.size(), count * sample_for_centre));
+                               Effort effort, Random random) {
+  std::vector<std::int32_t> sample(std::min(chosen.size(), count * effort.rows_for_centre));
   for (std::size_t i = 0; i < sample.size(); ++i) {
     sample[i] = chosen[random.in_stretch(i, sample.size(), chosen.size())];
   }
@@ -27,7 +21,7 @@ std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
   }
   Panel panel;
   std::vector<std::int32_t> nearest(sample.size());
-  for (int round = 0; round < rounds; ++round) {
+  for (int round = 0; round < effort.rounds; ++round) {
     panel.assign(centres);
     assign_to_centres(norm, rows, sample, panel, nearest);
     const auto starts = gather_groups(sample, nearest, count);
@@ -45,6 +39,9 @@ void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std:
   const Buffer<float> squared(8, centres.padded_rows());
   for (std::size_t first = 0; first < chosen.size(); first += squared.rows) {
     const auto some = chosen.subspan(first, std::min(squared.rows, chosen.size() - first));
+    for (std::size_t i = first + 8; i < std::min(first + 16, chosen.size()); ++i) {
+      prefetch(rows[chosen[i]]);
+    }
     squared_distances(norm, rows, some, centres.view(), squared);
     for (std::size_t i = 0; i < some.size(); ++i) {
       nearest[first + i] = static_cast<std::int32_t>(place_of_least(squared[i]));

@@ -10,10 +10,15 @@
 
 namespace bigmap {
 
+struct Effort {
+  std::size_t rows_for_centre;
+  int rounds;
+};
+
 /// A few rounds of Lloyd's method on a sample of `chosen`; returns `count` centres, row-major.
 std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
                                std::span<const std::int32_t> chosen, std::size_t count,
-                               Random random);
+                               Effort effort, Random random);
 
 /// Sets nearest[i] to the centre nearest to row chosen[i].
 void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,

@@ -4,48 +4,52 @@
 #include <optional>
 
 #include "kernels/shortlist.hpp"
-#include "neighbours/cells.hpp"
+#include "neighbours/forest.hpp"
 #include "prepare/graph.hpp"
 
 namespace bigmap {
 
-/// What the search found for a run of rows, as places in its order.
+/// What the search found for some rows.
 struct Found {
   /// Each row's nearest rows.
   Shortlists near;
   /// Its nearest few within a random share of the data, which stand for a wider neighbourhood.
-  Shortlists mid;
+  std::vector<std::vector<std::int32_t>> mid;
 };
 
-/// Finds neighbours: exactly in a matrix, a graph or a few thousand rows, and otherwise in the
-/// cells whose centres are nearest to each row.
+/// Finds neighbours among the distinct rows: exactly in a matrix, a graph or a few thousand rows,
+/// and otherwise by a forest and then a walk.
 class Search {
  public:
   static constexpr std::size_t mid_count = 6;
 
   Search(Run& run, std::size_t neighbours);
 
-  /// The row at each place. Near rows tend to have near places.
-  std::span<const std::int32_t> order() const { return order_.all(); }
-  Found find(std::size_t first, std::size_t last) const;
+  /// For each row, the distinct row that stands for it.
+  Matrix<const std::int32_t> originals() const { return originals_; }
+  /// The distinct rows. Near ones tend to lie near in this order.
+  std::span<const std::int32_t> order() const { return forest_ ? forest_->order() : distinct_; }
+  /// For distinct rows.
+  Found find(std::span<const std::int32_t> rows) const;
+  /// The share of true neighbours that a sample's rows have in these lists.
+  double recall(Matrix<const std::int32_t> neighbours) const;
 
  private:
-  void offer(Found& found, std::size_t query, std::size_t place, std::span<float> squared,
-             std::size_t first) const;
-  void search_all(Found& found, std::size_t first, std::size_t last) const;
-  void search_graph(Found& found, std::size_t first, std::size_t last) const;
-  void search_cell(Found& found, std::size_t base, std::size_t cell, std::size_t first,
-                   std::size_t last) const;
+  std::vector<std::int32_t> choose_mid(std::int32_t row, std::span<const std::int32_t> others,
+                                       std::span<const float> squared) const;
+  void search_all(std::span<const std::int32_t> rows, Found& found) const;
+  void search_graph(std::span<const std::int32_t> rows, Found& found) const;
+  void search_forest(std::span<const std::int32_t> rows, Found& found) const;
 
   Space space_;
   std::size_t neighbours_;
   std::size_t mid_stride_;
-  std::size_t probes_;
+  Array<std::int32_t> originals_;
+  Array<std::int32_t> distinct_memory_;
+  std::span<const std::int32_t> distinct_;
   std::optional<Graph> graph_;
-  std::optional<Cells> cells_;
-  Array<std::int32_t> order_;
-  std::vector<std::size_t> panel_starts_;
-  Array<float> panels_;
+  std::optional<RecallSample> sample_;
+  std::optional<Forest> forest_;
 };
 
 }  // namespace bigmap

@@ -31,7 +31,7 @@ OPTION(metric, "metric", choice<Metric>("euclidean|cosine|correlation|manhattan"
   preparing, run,
   "The distance between rows")
 OPTION(pca, "pca", integer(0, 10000), preparing, run,
-  "Principal components to keep, 0 for no PCA; by default 50 where there are over 100 columns")
+  "Principal components to keep, 0 for no PCA; by default 50 of over 100 columns, or more if needed")
 OPTION(whiten, "whiten", flag(), preparing, run,
   "Scale each principal component to unit variance")
 
@@ -63,7 +63,7 @@ OPTION(momentum, "momentum", real(0, 0.99), layout, run,
 OPTION(neighbours, "neighbours", integer(1, 3000), refining, run,
   "Nearest rows that attract each row; by default it follows the perplexity")
 OPTION(steps, "steps", integer(1, 1000000), refining, run | resume,
-  "Gradient steps on the whole map, by default 500; when resuming, how many more")
+  "Gradient steps on the whole map, by default until it settles; when resuming, how many more")
 OPTION(exaggeration, "exaggeration", real(1, 100), refining, run,
   "Factor on attraction during the first steps; by default 4")
 
@@ -84,7 +84,7 @@ OPTION(layer, "layer", integer(0, 999).or_else(0), clustering, run | cluster,
   "The layer of a ptSNE map that is clustered and exported")
 
 OPTION(color, "color", text(), pictures, plot,
-  "What colours the points: cluster, basin, an annotation or an input column")
+  "What colours the points: cluster, basin, confidence, an annotation or an input column")
 
 OPTION(force, "force", flag(), output, run,
   "Replace an existing map")
@@ -131,3 +131,6 @@ OPTION(image, "image", text(), pictures, plot,
   "The shape of the image that a row is, such as 28x28 or 32x32x3")
 OPTION(names, "names", path(), output, naming,
   "A table with the columns cluster and name")
+
+OPTION(min_cluster_size, "min-cluster-size", integer(1, int_limit), clustering, run | cluster,
+  "The fewest rows that may stand alone as a cluster; by default 10 under links, and otherwise 1")

@@ -93,6 +93,21 @@ Colouring by_column(Run& run, std::size_t column, const std::string& name) {
   return by_quantiles(run, name, values.all());
 }
 
+/// In equal steps, since most rows have the same, full confidence.
+Colouring by_confidence(Run& run) {
+  const auto confidence = run.open(section::confidence);
+  const std::vector<std::string> names{"0 to 0.2", "0.2 to 0.4", "0.4 to 0.6", "0.6 to 0.8",
+                                       "0.8 to 1"};
+  const auto codes = run.share<std::int32_t>(confidence.rows);
+  std::ranges::transform(confidence.all(), codes.data, [](float sure) {
+    return std::min(4, static_cast<std::int32_t>(5 * sure));
+  });
+  Colouring colouring = by_categories("confidence", names, codes.frozen());
+  for (std::size_t i = 0; i < 5; ++i)
+    colouring.classes[i].colour = sequential_colour(static_cast<double>(i) / 4);
+  return colouring;
+}
+
 [[noreturn]] void refuse_name(const std::string& name, const std::vector<std::string>& names) {
   constexpr std::size_t most_listed = 12;
   std::string listed = join(std::span(names).first(std::min(names.size(), most_listed)), ", ");
@@ -163,6 +178,8 @@ Colouring colour_by(Run& run, const std::string& name) {
         if (!names[i].empty() && answers(names[i])) return by_column(run, i, name);
     }
   }
+  // Last, so that an input's own column of this name stays within reach.
+  if (run.has(section::confidence) && answers("confidence")) return by_confidence(run);
   refuse_name(name, known);
 }
 

@@ -138,6 +138,8 @@ void write_map(Run& run) {
   if (job == "cluster" && !is_mapped(catalogue, plan)) {
     refuse("{} is not mapped yet; finish it with bigmap resume", run.job().map_name);
   }
+  if (!is_new && before.text(option::merge_by) != run.options().text(option::merge_by))
+    settle_kernels(run);
   forget_outdated(run, plan, before);
   if (job == "cluster") settle_clustering(run);
   if (catalogue.finished()) return;

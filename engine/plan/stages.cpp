@@ -58,6 +58,7 @@ std::span<const Stage> all_stages() {
     fact::graph_gap};
   static const Keys affinities{affinities_order, affinities_edges, affinities_starts,
     affinities_rates};
+  static const Keys links{neighbours, link_ranks, link_reaches};
   static const Keys history{trace, fact::cost};
   static const Settings inputting = options_in(OptionGroup::input);
   static const Settings preparing = options_in(OptionGroup::preparing) +
@@ -136,7 +137,7 @@ std::span<const Stage> all_stages() {
     {.name = "start", .function = STAGE(choose_start), .plans = automatic | ptsne,
      .reads = space + Keys{given_start, preparation_axes},
      .writes = {start},
-     .options = {option::init, option::dimensions, option::seed}},
+     .options = {option::init, option::dimensions, option::seed, option::method}},
 
     {.name = "precisions", .function = STAGE(fit_precisions), .plans = ptsne,
      .reads = space,
@@ -161,7 +162,7 @@ std::span<const Stage> all_stages() {
 
     {.name = "neighbours", .function = STAGE(find_neighbours), .plans = automatic,
      .reads = space + graph,
-     .writes = {neighbours, precisions, search_order, search_edges},
+     .writes = {neighbours, precisions, search_order, search_edges, fact::neighbour_recall},
      .options = {option::neighbours, option::perplexity, option::input_kind, option::seed}},
 
     {.name = "affinities", .function = STAGE(weigh_affinities), .plans = automatic,
@@ -171,7 +172,8 @@ std::span<const Stage> all_stages() {
     {.name = "refine", .function = STAGE(refine), .plans = automatic,
      .reads = affinities + Keys{layers, fact::rows},
      .updates = history + Keys{refine_positions, refine_velocity, refine_gains, refine_repulsion,
-       fact::refine_q_sum, fact::refine_steps, embedding},
+       fact::refine_q_sum, fact::refine_steps, fact::refine_faithfulness,
+       fact::refine_stretched_from, embedding},
      .options = {option::steps, option::exaggeration, option::dimensions}},
 
     {.name = "density", .function = STAGE(estimate_density), .plans = any_method,
@@ -179,19 +181,26 @@ std::span<const Stage> all_stages() {
      .writes = {kde_precisions, grid, density},
      .options = {option::kde_perplexity, option::grid, option::grid_margin, option::method}},
 
+    {.name = "links", .function = STAGE(find_links), .plans = automatic,
+     .reads = space + Keys{neighbours, affinities_order},
+     .writes = {link_ranks, link_reaches},
+     .options = {option::input_kind}},
+
     {.name = "basins", .function = STAGE(find_basins), .plans = any_method,
-     .reads = {grid, density, embedding, prepared},
+     .reads = links + Keys{grid, density, embedding, prepared},
      .writes = {cell_basins, peaks, basins, fact::basins}},
 
     {.name = "merge", .function = STAGE(merge_basins), .plans = any_method,
-     .reads = space + Keys{grid, density, cell_basins, peaks, basins, embedding, neighbours},
-     .writes = {merges, fact::suggested_clusters},
-     .options = {option::merge_by}},
+     .reads = space + links + Keys{grid, density, cell_basins, peaks, basins, embedding},
+     .writes = {merges, merge_heights, fact::suggested_clusters, fact::most_clusters},
+     .options = {option::merge_by, option::min_cluster_size, option::input_kind}},
 
     {.name = "cut", .function = STAGE(cut_clusters), .plans = any_method,
-     .reads = {merges, basins, fact::basins, fact::suggested_clusters},
-     .writes = {basin_clusters, clusters, fact::clusters},
-     .options = {option::clusters, option::merge_threshold, option::merge_by}},
+     .reads = {merges, merge_heights, basins, fact::basins, fact::suggested_clusters,
+       fact::most_clusters, neighbours, embedding, kde_precisions, grid, density, cell_basins},
+     .writes = {basin_clusters, clusters, fact::clusters, levels, fact::levels, confidence},
+     .options = {option::clusters, option::merge_threshold, option::merge_by,
+       option::min_cluster_size}},
 
     {.name = "names", .function = STAGE(follow_names), .plans = any_method,
      .is_wanted = has_names,

@@ -12,8 +12,6 @@
 namespace bigmap {
 namespace {
 
-constexpr SectionOf<double> partial_basis(partial, "basis");
-
 constexpr std::size_t subspace_passes = 7;
 
 /// Spare directions speed the convergence of those that are wanted.
@@ -165,7 +163,8 @@ Array<double> from_covariance(Run& run, const Deviations& rows, const Components
 Array<double> from_subspace(Run& run, const Deviations& rows, const Components& result) {
   const RowSource& source = rows.source;
   const std::size_t size = subspace_size(result.axes.columns);
-  const auto basis = run.keep(partial_basis, source.columns, size);
+  const auto basis =
+      run.keep(SectionOf<double>(partial, fmt::format("basis/{}", size)), source.columns, size);
   const auto next_basis = [&](std::size_t repeat, std::span<double> previous) {
     if (repeat == 0) {
       Random random(run.seed(), "subspace");
@@ -179,8 +178,8 @@ Array<double> from_subspace(Run& run, const Deviations& rows, const Components& 
   };
   const double value_cost = 5 + (source.is_sparse ? 0.5 : 0.1) * size;
   const Pass pass{
-      "subspace",      source.rows, Sums::size(source.columns, size), value_cost * source.width,
-      subspace_passes, next_basis};
+      fmt::format("subspace/{}", size), source.rows,     Sums::size(source.columns, size),
+      value_cost * source.width,        subspace_passes, next_basis};
   auto all = sum_over_rows(run, pass, [&](std::size_t first, std::size_t last, auto part) {
     const Sums sums(part, source.columns);
     if (source.is_sparse) return rows.add_sparse(first, last, basis, sums);

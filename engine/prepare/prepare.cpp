@@ -4,6 +4,7 @@
 
 #include "prepare/components.hpp"
 #include "prepare/distances.hpp"
+#include "prepare/lost_detail.hpp"
 #include "prepare/preparation.hpp"
 #include "prepare/robust_moments.hpp"
 #include "prepare/row_checks.hpp"
@@ -50,10 +51,34 @@ std::size_t fit_centre(Run& run, const Steps& steps) {
   return moments.far_rows;
 }
 
+/// Raises the default number of components if `found` lose too much, and returns whether it did.
+bool needs_more(Run& run, const Steps& steps, const Components& found) {
+  Options& options = run.options();
+  const std::size_t count = found.axes.columns;
+  if (options.is_given(option::pca) || options.flag(option::whiten) ||
+      options.choice(option::method) != Method::automatic) {
+    return false;
+  }
+  const std::size_t next = better_component_count(run, steps.source(false), found);
+  options.settle(option::pca, static_cast<double>(next));
+  if (next == count && count > usual_components) {
+    run.note(fmt::format("Keeping {} principal components, as {} would lose too many neighbours",
+                         count, usual_components));
+  } else if (next == 0) {
+    run.note(fmt::format(
+        "Keeping all {} columns, as {} principal components would lose too many neighbours",
+        steps.columns(), count));
+  }
+  return next != count;
+}
+
 /// Returns the number of far rows.
-std::size_t fit_components(Run& run, const Steps& steps, std::size_t count) {
+std::size_t fit_components(Run& run, const Steps& steps) {
+  const std::size_t count = component_count(run.options(), steps.table().rows(), steps.columns());
+  if (count == 0) return fit_centre(run, steps);
   const bool sparse = is_randomised(steps.table().rows(), steps.columns(), count);
   const Components found = principal_components(run, steps.source(sparse), count);
+  if (needs_more(run, steps, found)) return fit_components(run, steps);
   const bool whiten = run.options().flag(option::whiten);
   const double factor = whiten ? 1 : safe_factor(found.deviations(0));
   std::vector<std::pair<std::size_t, double>> kept;  // An axis and its weight.
@@ -88,9 +113,7 @@ void fit(Run& run) {
   const std::size_t far_in_columns = fit_columns(run, steps);
   steps.unit_rows = row_scale(options);
   run.part(0.1, 0.8);
-  const std::size_t count = component_count(options, steps.table().rows(), steps.columns());
-  const std::size_t far = std::max(
-      far_in_columns, count > 0 ? fit_components(run, steps, count) : fit_centre(run, steps));
+  const std::size_t far = std::max(far_in_columns, fit_components(run, steps));
   if (far > 0) {
     run.note(fmt::format("{} very far from the rest: mapped, but given little weight in preparing",
                          far == 1 ? "1 row is" : with_commas(far) + " rows are"));

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "prepare/distances.hpp"
+#include "prepare/lost_detail.hpp"
 #include "prepare/preparation.hpp"
 #include "prepare/row_sums.hpp"
 #include "prepare/shortest_paths.hpp"
@@ -89,7 +90,7 @@ void settle_components(Options& options, std::size_t rows, std::size_t columns) 
     columns = options.integer(option::variable_columns);
   }
   const bool wanted = columns > 100 && options.choice(option::metric) != Metric::manhattan;
-  options.settle(option::pca, wanted ? std::min<std::size_t>(50, rows - 1) : 0);
+  options.settle(option::pca, wanted ? std::min(usual_components, rows - 1) : 0);
   options.require(
       option::pca, 0, std::min(rows, columns),
       fmt::format("for {} rows of {} columns", with_commas(rows), with_commas(columns)));

@@ -58,10 +58,15 @@ Array<float> landmark_scores(Run& run, Matrix<const float> distances, std::size_
   return scores;
 }
 
-/// Makes `start` from the leading columns of `scores`, with deviation 1 on the first axis.
-void start_from(Run& run, Matrix<const float> scores, std::size_t dimensions) {
+/// A coordinate of a start, from one in deviations.
+double tamed(double score, Random& random) {
   constexpr double reach = 8;      // Outliers start no further out.
   constexpr double jitter = 1e-3;  // No gradient can lift a flat axis, or part equal rows.
+  return std::clamp(score, -reach, reach) + jitter * (2 * random.uniform() - 1);
+}
+
+/// Makes `start` from the leading columns of `scores`, with deviation 1 on the first axis.
+void start_from(Run& run, Matrix<const float> scores, std::size_t dimensions) {
   const std::size_t axes = std::min(dimensions, scores.columns);
   const Moments moments = column_moments(run, "spread", sample_of(scores, 1 << 14, axes));
   const double deviation = std::ranges::max(moments.deviations);
@@ -74,25 +79,52 @@ void start_from(Run& run, Matrix<const float> scores, std::size_t dimensions) {
                  const double score = k < axes && deviation > 0
                                           ? (scores(first + i, k) - moments.means[k]) / deviation
                                           : 0;
-                 start(i, k) = static_cast<float>(std::clamp(score, -reach, reach) +
-                                                  jitter * (2 * random.uniform() - 1));
+                 start(i, k) = static_cast<float>(tamed(score, random));
                }
              }
            });
 }
 
+/// Makes `start` from the positions that the user gave, unless they are all the same.
+bool start_as_given(Run& run) {
+  const auto given = run.open(section::given_start);
+  const RowSource source{given.rows, given.columns, [&](std::size_t index, Row& row) {
+                           row.values.assign(given[index].begin(), given[index].end());
+                         }};
+  const Moments moments = column_moments(run, "given", source);
+  const auto [narrowest, widest] = std::ranges::minmax(moments.deviations);
+  if (widest == 0) {
+    run.warn("the start puts the rows all in one place, so principal components are used instead");
+    return false;
+  }
+  // From further apart, rows cannot reach their neighbours. Only ptSNE's steps grow with the map.
+  const double room = run.options().choice(option::method) == Method::ptsne ? 100 : 10;
+  const bool is_usable = widest <= 1.5 * room && narrowest >= 1e-6 &&
+                         std::ranges::all_of(moments.means, [&](double mean) {
+                           return std::abs(mean) < 1e3 * widest;
+                         });
+  if (!is_usable) {
+    run.note(fmt::format("The start was rescaled from a deviation of {:.3g} to 5", widest));
+  }
+  const std::uint64_t seed = run.seed();
+  run.fill(section::start, given.rows, given.columns, rows_together,
+           [&](std::size_t first, Matrix<float> start) {
+             for (std::size_t i = 0; i < start.rows; ++i) {
+               Random random(seed, "start", 0, first + i);
+               for (std::size_t k = 0; k < start.columns; ++k) {
+                 const double at = given(first + i, k);
+                 start(i, k) =
+                     narrow(is_usable ? at : 5 * tamed((at - moments.means[k]) / widest, random));
+               }
+             }
+           });
+  return true;
+}
+
 }  // namespace
 
 void choose_start(Run& run) {
-  if (run.has(section::given_start)) {
-    const auto given = run.open(section::given_start);
-    run.fill(section::start, given.rows, given.columns, rows_together,
-             [&](std::size_t first, Matrix<float> start) {
-               std::ranges::transform(given.slice(first, first + start.rows).all(), start.data,
-                                      narrow);
-             });
-    return;
-  }
+  if (run.has(section::given_start) && start_as_given(run)) return;
   if (run.options().text(option::init) == "random") return;
 
   const std::size_t dimensions = run.options().integer(option::dimensions);

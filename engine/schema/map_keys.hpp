@@ -30,8 +30,11 @@ inline constexpr SectionOf<float> embedding("embedding");
 namespace bigmap::fact {
 
 inline constexpr Fact<double> cost("cost");
+inline constexpr Fact<double> neighbour_recall("neighbour_recall");
 inline constexpr Fact<std::size_t> layout_epochs("layout_epochs");
 inline constexpr Fact<std::size_t> refine_steps("refine_steps");
+inline constexpr Fact<double> refine_faithfulness("refine/faithfulness");
+inline constexpr Fact<std::size_t> refine_stretched_from("refine/stretched_from");
 inline constexpr Fact<double> refine_q_sum("refine/q_sum");
 
 }  // namespace bigmap::fact

@@ -20,6 +20,7 @@ constexpr std::array public_arrays = std::to_array<SectionKey>({
   section::layers, section::neighbours, section::trace, section::embedding,
   section::kde_precisions, section::grid, section::density, section::cell_basins, section::peaks,
   section::basins, section::merges, section::basin_clusters, section::clusters,
+  section::levels, section::confidence,
 });
 // clang-format on
 constexpr std::string_view annotation_prefix = "annotations/";

@@ -52,11 +52,17 @@ std::string describe(const Snapshot& map) {
                    {"stages", OrderedJson::object()},
                    {"bytes", map.file().size()},
                    {"build", catalogue.get(fact::build)},
-                   {"format_version", format_version}};
+                   {"format_version", format_version},
+                   {"neighbour_recall", known(fact::neighbour_recall)},
+                   {"levels", OrderedJson::array()}};
   if (catalogue.has(section::names)) json["names"] = strings_in(map, section::names);
   for (const std::string& name : numeric_arrays(catalogue)) {
     const Shape shape = shape_of(map, name);
     json["arrays"][name] = {shape.rows, shape.columns};
+  }
+  if (catalogue.has(fact::levels)) {
+    for (const std::string& count : split(catalogue.get(fact::levels), ' '))
+      json["levels"].push_back(std::stoul(count));
   }
   for (const std::string& stage : split(catalogue.get(fact::stages), ' ')) {
     const auto done = fact::done(stage);

@@ -169,38 +169,6 @@ def test_s2nr_merges_the_leaf_that_adds_least_scatter(bigmap):
     assert bigmap.info(path)["clusters"] == max(drops, key=drops.get)
 
 
-@pytest.mark.parametrize("far_pairs", [0, 8])
-def test_links_merges_the_best_joined_pair_first(bigmap, far_pairs):
-    rows = mixture(800, 5, separation=2.0)[0]
-    rows[: 2 * far_pairs] += np.random.default_rng(0).normal(0, 6, (far_pairs, 5)).repeat(2, 0)
-    path = bigmap.run(rows, "--kde-perplexity", 3 if far_pairs else 15)
-    twin, table = Twin(bigmap, path), bigmap.table(path, "merges")
-    nearest = bigmap.array(path, "neighbours")[:, :30]
-    listed = np.zeros((800, 800), bool)
-    np.put_along_axis(listed, nearest, True, axis=1)
-    ends = np.nonzero(listed & listed.T)
-    inner, outer = (np.linalg.norm(twin.rows - twin.rows[nearest[:, k]], axis=1) for k in (9, 29))
-    exponents = np.log(outer / inner) / np.log(3)
-    assert len(table) > 10
-    strays_merged = 0
-    for pair, merge in twin.replay(table):
-        clusters, links = twin.clusters(), np.zeros_like(twin.saddles)
-        np.add.at(links, (clusters[ends[0]], clusters[ends[1]]), 1)
-        rows, growth = (np.bincount(clusters, by, len(links)) for by in (None, exponents))
-        with np.errstate(all="ignore"):
-            shares = links / np.clip(2 * links.diagonal(), links, links.sum(0))
-            severed = (shares + shares.T) / 2
-            exponent = np.add.outer(growth, growth) / np.add.outer(rows, rows)
-            width = (4 * 2 / np.add.outer(1 / rows, 1 / rows) / 30) ** exponent
-        scores = np.nan_to_num(severed * width * twin.saddle_ratios())
-        strays = (links == 0) & np.isin(np.minimum.outer(rows, rows), (1, 2))
-        scores[strays] = twin.saddle_ratios()[strays]
-        strays_merged += strays[pair] and merge.score > 0
-        assert merge.score == pytest.approx(scores.max(), rel=1e-4)
-        assert scores[pair] == pytest.approx(scores.max(), rel=1e-4)
-    assert strays_merged or not far_pairs
-
-
 @pytest.mark.parametrize(
     ("rows", "columns"),
     [(60, 5), (1000, 2), pytest.param(1000, 50, marks=SLOW), pytest.param(12_000, 2, marks=SLOW)],

@@ -11,6 +11,7 @@ from map_file import MapFile
 from yardstick import accuracy, nearest, overlap, perplexities, recall
 
 ARRAYS = "embedding layers neighbours precisions trace density basins merges clusters".split()
+ARRAYS += ["levels", "confidence"]
 
 
 def exported(bigmap, path):
@@ -35,7 +36,7 @@ def test_a_small_table_has_exact_neighbours_and_their_precisions(bigmap):
     rows = mixture(600)[0]
     path = bigmap.run(rows, "--perplexity", 12, "--steps", 1)
     found = bigmap.array(path, "neighbours")
-    assert np.array_equal(found, nearest(rows, 20))
+    assert np.array_equal(found, nearest(rows, 36))
     squared = np.take_along_axis(cdist(rows, rows, "sqeuclidean"), found, axis=1)
     assert perplexities(squared, bigmap.array(path, "precisions")) == pytest.approx(12, rel=1e-3)
 
@@ -92,6 +93,54 @@ def test_thinned_affinities_stay_symmetric_and_keep_their_sum(bigmap):
     assert np.array_equal(p, p.T)
     assert p.sum() == pytest.approx(2000, rel=0.01)
     assert p[p > 0].min() == pytest.approx(0.4 / 36, rel=0.01)
+
+
+@pytest.mark.parametrize("options", [(), ("--perplexity", 30)])
+def test_a_crowded_map_is_refined_until_it_settles(bigmap, options):
+    rows = mixture(6000, columns=50, groups=4, separation=3)[0]
+    path = bigmap.run(rows, *options)
+    steps, settled = bigmap.info(path)["options"]["steps"], bigmap.array(path, "embedding")
+    assert steps > 500
+    assert recall(rows, settled) > 0.15
+    path = bigmap.run(rows, *options, "--steps", 420)
+    bigmap("resume", path, "--steps", steps - 420)
+    assert np.array_equal(bigmap.array(path, "embedding"), settled)
+
+
+@pytest.mark.parametrize(
+    ("scale", "offset", "words"),
+    [(300, 0, "rescaled"), (1, 1e9, "rescaled"), ([1, 0], 0, "rescaled"), (0, 5, "one place")],
+)
+def test_an_unusable_start_is_mended(bigmap, scale, offset, words):
+    rows, labels = mixture(600, groups=3)
+    start = np.random.default_rng(0).normal(size=(600, 2)) * scale + offset
+    np.save(bigmap.folder / "start.npy", start)
+    assert (
+        words in bigmap("run", bigmap.saved(rows), "--init", "start.npy", "-o", "m.bigmap").stderr
+    )
+    assert accuracy(bigmap.array("m.bigmap", "embedding"), labels) > 0.99
+    assert bigmap.info("m.bigmap")["clusters"] == 3
+
+
+def test_an_earlier_map_as_the_start_gives_one_that_looks_like_it(bigmap):
+    rows = mixture(2000, columns=20, groups=10)[0]
+    earlier = bigmap.run(rows, "--init", "random", name="earlier.bigmap")
+    later = bigmap.run(rows, "--init", earlier, "--seed", 1)
+    first, second = (bigmap.array(path, "embedding") for path in (earlier, later))
+    assert min(np.corrcoef(first[:, axis], second[:, axis])[0, 1] for axis in (0, 1)) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("topics", "columns", "kept"), [(5, 300, 50), (150, 200, 0), (150, 400, 256)]
+)
+def test_the_default_keeps_more_components_only_where_neighbours_need_them(
+    bigmap, topics, columns, kept
+):
+    rows = mixture(1500, columns, topics, separation=1)[0]
+    said = bigmap("run", bigmap.saved(rows), "-o", "m.bigmap", "--steps", 1, "--epochs", 1).stderr
+    assert bigmap.info("m.bigmap")["options"]["pca"] == kept
+    assert bigmap.array("m.bigmap", "prepared").shape[1] == (kept or columns)
+    assert ("Keeping" in said) == (kept != 50)
 
 
 def test_the_seed_changes_the_map(bigmap):

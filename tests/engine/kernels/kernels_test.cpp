@@ -132,15 +132,19 @@ TEST_P(Kernels, ShortlistsKeepTheNearestAndTheEarlierOfTies) {
     Shortlists lists(2, wanted);
     lists.offer(0, std::span(squared).first(112), 0);
     lists.offer(0, std::span(squared).subspan(112), 112);
-    lists.offer_some(1, squared, 0, 3, 5);
-    std::vector<std::int32_t> fifths;
-    std::ranges::copy_if(places, std::back_inserter(fifths),
-                         [](auto place) { return place % 5 == 3; });
+    std::vector<std::int32_t> names(squared.size()), saved(2 * wanted);
+    std::iota(names.begin(), names.end(), 0);
+    lists.offer_new(1, std::span(squared).first(208), names.data());
+    lists.save(1, saved);
+    lists.clear(1);
+    EXPECT_TRUE(lists.places(1).empty());
+    lists.load(1, saved);
+    lists.offer_new(1, std::span(squared).subspan(112), &names[112]);
     const auto head = [&](const auto& list) {
       return std::span(list).first(std::min(wanted, list.size()));
     };
     EXPECT_TRUE(std::ranges::equal(lists.places(0), head(places)));
-    EXPECT_TRUE(std::ranges::equal(lists.places(1), head(fifths)));
+    EXPECT_TRUE(std::ranges::equal(lists.places(1), head(places)));
   }
 }
 

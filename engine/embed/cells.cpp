@@ -1,4 +1,4 @@
-#include "neighbours/cells.hpp"
+#include "embed/cells.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -20,6 +20,7 @@ constexpr std::size_t region_size = 8192;
 constexpr std::size_t most_regions = 512;
 constexpr std::size_t most_branches = 128;
 constexpr std::size_t regions_in_epoch = 32;
+constexpr Effort thorough{.rows_for_centre = 64, .rounds = 5};
 
 /// Reorders `rows` cell by cell, and marks the first of each.
 void cut(const Space& space, std::span<std::int32_t> rows, std::span<std::uint8_t> is_first,
@@ -28,7 +29,7 @@ void cut(const Space& space, std::span<std::int32_t> rows, std::span<std::uint8_
   is_first[0] = 1;
   if (rows.size() <= 2 * Cells::usual_size) return;
   const std::size_t count = std::min(most_branches, rows.size() / Cells::usual_size);
-  const auto centres = fit_centres(space.norm, space.prepared, rows, count, random);
+  const auto centres = fit_centres(space.norm, space.prepared, rows, count, thorough, random);
   Panel panel;
   panel.assign({centres.data(), count, space.prepared.columns});
   std::vector<std::int32_t> nearest(rows.size());
@@ -51,9 +52,9 @@ Array<const std::int32_t> find_regions(Run& run, const Space& space, std::size_t
   const auto rows = run.share<std::int32_t>(space.rows());
   run.once([&] {
     std::iota(rows.all().begin(), rows.all().end(), 0);
-    std::ranges::copy(
-        fit_centres(space.norm, space.prepared, rows.all(), count, Random(run.seed(), "regions")),
-        centres.data);
+    std::ranges::copy(fit_centres(space.norm, space.prepared, rows.all(), count, thorough,
+                                  Random(run.seed(), "regions")),
+                      centres.data);
   });
   Panel panel;
   panel.assign(centres);

@@ -1,0 +1,64 @@
+// The links between neighbouring rows, by which borders are judged.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <span>
+
+#include "run/run.hpp"
+
+namespace bigmap {
+
+/// What the stage `links` found. Two rows are linked if each is among the other's nearest.
+class Links {
+ public:
+  static constexpr std::size_t most_ranks = 30;
+
+  explicit Links(Run& run);
+
+  /// A link's rows are each among this many nearest of the other.
+  std::size_t ranks() const { return std::min(most_ranks, neighbours_.columns); }
+  std::span<const std::int32_t> neighbours(std::size_t row) const {
+    return neighbours_[row].first(ranks());
+  }
+  bool is_linked(std::size_t row, std::size_t rank) const { return (ranks_(row) >> rank & 1) != 0; }
+  /// Calls `visit` with each row that is linked to this one.
+  template <class Visit>
+  void each(std::size_t row, const Visit& visit) const {
+    for (std::uint32_t left = ranks_(row); left != 0; left &= left - 1) {
+      visit(neighbours_(row, std::countr_zero(left)));
+    }
+  }
+  /// The logarithm of the distance to the last of those nearest, which falls as density rises.
+  float reach(std::size_t row) const { return reaches_(row, 0); }
+  /// In D dimensions the distance to a row's k-th neighbour grows as k^(1/D). This is that
+  /// exponent.
+  float growth(std::size_t row) const { return reaches_(row, 1); }
+
+ private:
+  Array<const std::int32_t> neighbours_;
+  Array<const std::uint32_t> ranks_;
+  Array<const float> reaches_;
+};
+
+/// The first ten of a row's neighbours, which say where it belongs.
+template <class Row>
+Row closest(Row neighbours) {
+  return neighbours.first(std::min<std::size_t>(10, neighbours.size()));
+}
+
+/// The rows of each basin, rising.
+class Members {
+ public:
+  Members(Run& run, Matrix<const std::int32_t> basins, std::size_t count);
+  std::span<const std::int32_t> operator[](std::size_t basin) const {
+    return rows_.slice(starts_(basin), starts_(basin + 1)).all();
+  }
+
+ private:
+  Array<std::int32_t> rows_;
+  Array<std::size_t> starts_;
+};
+
+}  // namespace bigmap
