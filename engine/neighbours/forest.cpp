@@ -24,7 +24,7 @@ constexpr Effort rough{.rows_for_centre = 12, .rounds = 2};
 constexpr std::size_t fewest_trees = 5;
 constexpr std::size_t most_trees = 14;
 /// From here the walk finds nearly all the rest.
-const double enough_recall = getenv("ENOUGH") ? atof(getenv("ENOUGH")) : 0.85;
+constexpr double enough_recall = 0.85;
 
 using Rows = std::span<std::int32_t>;
 
