@@ -72,6 +72,16 @@ std::string add_points(Run& run, Draft& draft, Matrix<const float> map) {
   }
 }
 
+/// The numbers of clusters that the data supports best; none in a map from release 1.0.0.
+std::string describe_levels(Run& run) {
+  if (!run.has(section::levels)) return "[]";
+  const auto levels = run.open(section::levels);
+  std::vector<double> counts;
+  for (std::size_t row = 0; row < levels.rows; ++row) counts.push_back(levels(row));
+  std::ranges::sort(counts);
+  return json_list(counts, json_number);
+}
+
 std::string add_basins(Run& run, Draft& draft) {
   if (!run.has(section::clusters)) return R"("basins":null)";
   const auto basins = run.open(section::basins);
@@ -90,8 +100,9 @@ std::string add_basins(Run& run, Draft& draft) {
   draft.page.add_numbers(std::vector(peaks.all().begin(), peaks.all().end()));
   draft.page.add_numbers(steps);
   return fmt::format(
-      R"("basins":{{"codes":{},"sizes":{},"peaks":{},"merges":{},"clusters":{},"levels":[]}})",
-      first, first + 1, first + 2, first + 3, run.catalogue().get(fact::clusters));
+      R"("basins":{{"codes":{},"sizes":{},"peaks":{},"merges":{},"clusters":{},"levels":{}}})",
+      first, first + 1, first + 2, first + 3, run.catalogue().get(fact::clusters),
+      describe_levels(run));
 }
 
 std::string describe_quality(Run& run, Matrix<const float> map) {

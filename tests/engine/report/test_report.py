@@ -354,3 +354,17 @@ def test_the_search_finds_ids_values_and_columns_and_its_ids_map_again(module_bi
         module_bigmap.table(child, "points").id.tolist()
         == points.id[points.kind == "Mono"].tolist()
     )
+
+
+@pytest.mark.slow
+def test_each_level_is_a_button_that_cuts_the_tree_there(bigmap, visit):
+    rows, families = mixture(900, groups=3, separation=30)
+    rows[:, 0] += 9 * (np.arange(len(families)) % 2)
+    path = bigmap.run(rows)
+    page, levels = visit(write_report(bigmap, path)), sorted(bigmap.table(path, "levels").clusters)
+    assert len(levels) > 1
+    expect(page.locator("#levels button")).to_have_text([str(count) for count in levels])
+    for index, count in enumerate(levels):
+        page.locator("#levels button").nth(index).click()
+        expect(page.locator("#legend .row")).to_have_count(count)
+        expect(page.locator("#levels [aria-pressed=true]")).to_have_text(str(count))
