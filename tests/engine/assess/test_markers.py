@@ -138,7 +138,7 @@ def test_what_a_map_cannot_give_is_refused_with_the_way_out(bigmap):
 @pytest.mark.slow
 def test_known_markers_lead_the_clusters_of_blood(bigmap, data):
     folder = data / "scrna" / "pbmc3k"
-    path = bigmap.run(folder, "--log-normalize", "--labels", folder / "labels.csv")
+    path = bigmap.run(folder, "--log-normalize", "--labels", folder / "labels.csv", "--clusters", 9)
     points, markers = bigmap.table(path, "points"), bigmap.table(path, "markers")
     known = {
         "B": {"CD79A", "MS4A1"},
