@@ -171,5 +171,6 @@ def test_julia_numbers_types_and_statuses_as_the_header_does():
 @pytest.mark.skipif(not shutil.which("julia"), reason="Julia is not installed")
 def test_the_julia_package_passes_its_own_tests(tmp_path):
     shutil.copytree(JULIA, project := tmp_path / "BigMap")
-    command = ["julia", f"--project={project}", "-e", "import Pkg; Pkg.test()"]
+    # Pkg.test would fetch the registry, which the package does not need.
+    command = ["julia", f"--project={project}", project / "test" / "runtests.jl"]
     assert subprocess.run(command).returncode == 0
