@@ -115,6 +115,7 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
   into.link_ends += from.link_ends;
   into.inner_ends += from.inner_ends + 2 * links;
   into.short_ends += from.short_ends;
+  into.reaches += from.reaches;
   into.growth += from.growth;
   for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
     into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;
@@ -123,8 +124,9 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
     clusters[other].borders.erase(absorbed);
     if (other == kept) continue;
     Border& joined = into.borders[other];
-    joined = {std::max(joined.saddle, border.saddle), joined.links + border.links,
-              joined.short_links + border.short_links, std::min(joined.reach, border.reach)};
+    joined = {std::max(joined.saddle, border.saddle),  joined.links + border.links,
+              joined.short_links + border.short_links, std::min(joined.reach, border.reach),
+              joined.reaches + border.reaches,         joined.mutual + border.mutual};
     clusters[other].borders[kept] = joined;
   }
 }
@@ -132,7 +134,7 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 Landscape survey_basins(Run& run, bool with_links) {
   const auto basins = run.open(section::basins);
   const auto peaks = run.open(section::peaks);
-  Landscape land;
+  Landscape land{.rows = static_cast<double>(basins.rows)};
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
     land.clusters.push_back({.peak = peaks[basin].back()});
   }

@@ -16,6 +16,8 @@ struct Border {
   double links = 0;
   double short_links = 0;   // Each counted by how short it is on the map.
   double reach = INFINITY;  // As Links::reach, where the data is densest along the border.
+  double reaches = 0;       // The sum of that over `mutual` links.
+  double mutual = 0;
 };
 
 /// One basin, or several that are merged.
@@ -28,6 +30,7 @@ struct Cluster {
   double section = 0;        // The links that a cut through its middle would sever.
   double growth = 0;         // The sum over its rows of Links::growth.
   double reach = 0;          // The mean of Links::reach in its densest basin.
+  double reaches = 0;        // Its sum over all the rows.
   std::vector<double> mean;  // Of its prepared rows.
   std::map<std::int32_t, Border> borders;
 };
@@ -36,6 +39,7 @@ struct Cluster {
 /// lowest.
 struct Landscape {
   std::vector<Cluster> clusters;
+  double rows = 0;
   double link_rank = 0;   // A link's rows are each among this many nearest of the other.
   bool has_gaps = false;  // Distances between means are in the units of the reaches.
   double within = 0;      // The scatter of rows about their clusters' means.

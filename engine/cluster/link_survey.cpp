@@ -31,6 +31,7 @@ struct BasinLinks {
   double section = 0;
   double growth = 0;
   double reach = 0;
+  double reaches = 0;
   std::array<Partner, most_partners> partners;
 };
 
@@ -62,6 +63,7 @@ class Surveyor {
       for (std::size_t axis = 0; axis < map_.columns; ++axis)
         centre[axis] += share * map_(row, axis);
       found.growth += links_.growth(row);
+      found.reaches += links_.reach(row);
       found.reach += share * links_.reach(row);
     }
     std::vector<std::int32_t> met;
@@ -138,6 +140,7 @@ void record(Matrix<const BasinLinks> found, Landscape& land) {
     cluster.section = own.section;
     cluster.growth = own.growth;
     cluster.reach = own.reach;
+    cluster.reaches = own.reaches;
     for (const Partner& partner : own.partners) {
       if (partner.links == 0) break;
       Partner& both = pairs[std::minmax(basin, partner.basin)];
@@ -151,6 +154,8 @@ void record(Matrix<const BasinLinks> found, Landscape& land) {
     Border& border = land.clusters[pair.first].borders[pair.second];
     border.links = both.links;
     border.short_links = both.short_links;
+    border.reaches = both.reaches;
+    border.mutual = both.count;
     if (both.count > 0) border.reach = both.reaches / both.count;
     for (const std::int32_t basin : {pair.first, pair.second}) {
       land.clusters[basin].link_ends += both.links;

@@ -14,11 +14,11 @@ double share_of_ends(double links, const Cluster& cluster) {
 
 /// Two clusters and the border between them.
 struct Meeting {
+  const Landscape& land;
   const Cluster& one;
   const Cluster& other;
   const Border& border;
   double gap;  // Between their mean rows.
-  double link_rank;
 
   const Cluster& thinner = one.section < other.section ? one : other;
   /// The links across its middle. Even a cut across a line severs three rows' worth.
@@ -32,22 +32,32 @@ struct Meeting {
   /// severs. Its rows and dimension tell how many, unless noise hides that it is thin.
   double extent() const {
     const double rows = 2 / (1 / one.rows + 1 / other.rows);
-    return std::max(std::pow(4 * rows / link_rank, 1.44 * exponent),
-                    std::pow(gap / (1.37 * std::exp(reach)), 1.64));
+    return std::max(std::pow(4 * rows / land.link_rank, 1.15 * exponent),
+                    std::pow(gap / (1.65 * std::exp(reach)), 1.55));
   }
 
   /// The map also tears what belongs together, so it has only so much say.
   double closeness_on_map() const {
     const double usual =
         std::min(one.short_ends / one.link_ends, other.short_ends / other.link_ends);
-    return std::pow(border.short_links / border.links / usual, 2.5) + 0.07;
+    return std::pow(border.short_links / border.links / usual, 2.5) + 0.12;
+  }
+
+  /// A small cluster is likely to be a large one's tail, and surely is if it has no core of its
+  /// own: if it is much denser at the border than on the whole.
+  double as_tail() const {
+    const auto [fewer, more] = std::minmax(one.rows, other.rows);
+    const double sparsest = std::max(one.reaches / one.rows, other.reaches / other.rows);
+    const double thinning = border.mutual > 0 ? sparsest - border.reaches / border.mutual : 0;
+    return std::pow(more, 0.14) * std::pow(land.rows / fewer, 0.12) *
+           std::exp(7.5 * std::clamp(thinning - 0.3, 0.0, 1.0));
   }
 
   double contact() const {
     const double severed =
         (share_of_ends(border.links, one) + share_of_ends(border.links, other)) / 2;
-    return 1.22 * severed * std::pow(severed * length, 0.4) * extent() * closeness_on_map() *
-           std::pow(std::max(one.rows, other.rows), 0.2);
+    return 0.8 * std::pow(severed, 1.4) * std::sqrt(length) * extent() * closeness_on_map() *
+           as_tail();
   }
 
   /// A long cluster goes on across a border that is nearly as wide as itself, whatever the map
@@ -59,7 +69,7 @@ struct Meeting {
 
   /// In nats, how far the data's density at the border lies below the lower peak's, beyond chance.
   double dip() const {
-    return std::clamp((border.reach - reach) / std::max(exponent, 0.2) - 0.48, 0.0, 4.0);
+    return std::clamp((border.reach - reach) / std::max(exponent, 0.2) - 0.55, 0.0, 4.0);
   }
 };
 
@@ -73,9 +83,9 @@ double saddle_score(const Landscape& land, std::int32_t a, std::int32_t b) {
 double links_score(const Landscape& land, std::int32_t a, std::int32_t b) {
   const Border& border = land.clusters[a].borders.at(b);
   if (border.links == 0) return 0;
-  const Meeting meeting{land.clusters[a], land.clusters[b], border,
-                        land.has_gaps ? std::sqrt(land.squared_gap(a, b)) : 0, land.link_rank};
-  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-7 * meeting.dip());
+  const Meeting meeting{land, land.clusters[a], land.clusters[b], border,
+                        land.has_gaps ? std::sqrt(land.squared_gap(a, b)) : 0};
+  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-6.5 * meeting.dip());
 }
 
 }  // namespace bigmap

@@ -34,8 +34,11 @@ class Landscape:
 
         self.rows, self.growth = (np.bincount(basins, by, count) * 1.0 for by in (None, growth))
         self.links, self.short = between(weights), between(short)
-        self.reach = np.bincount(basins, reach, count) / self.rows
-        along = between(mutual * (reach[:, None] + reach[nearest]) / 2) / between(mutual)
+        self.reaches = np.bincount(basins, reach, count)
+        self.reach = self.reaches / self.rows
+        self.along = between(mutual * (reach[:, None] + reach[nearest]) / 2)
+        self.mutual = between(mutual)
+        along = self.along / self.mutual
         self.border = np.maximum(
             np.nan_to_num(along, nan=np.inf), np.maximum.outer(*[self.reach] * 2)
         )
@@ -53,20 +56,25 @@ class Landscape:
         section = np.maximum(self.section[both], 3 * ends / rows)[thinner]
         length, exponent = ends[thinner] / section, min(1, self.growth[both].sum() / rows.sum())
         gap = np.linalg.norm(self.sums[a] / rows[0] - self.sums[b] / rows[1]) / np.exp(reach.max())
-        extent = max((8 / (1 / rows).sum() / 30) ** (1.44 * exponent), (gap / 1.37) ** 1.64)
+        extent = max((8 / (1 / rows).sum() / 30) ** (1.15 * exponent), (gap / 1.65) ** 1.55)
         shortness = self.short[a, b] / links / (self.short[both].sum(1) / ends).min()
-        contact = 1.22 * severed**1.4 * length**0.4 * extent * rows.max() ** 0.2
+        thinning = (self.reaches[both] / rows).max() - self.along[a, b] / (
+            self.mutual[a, b] or np.nan
+        )
+        tail = rows.max() ** 0.14 * (800 / rows.min()) ** 0.12
+        tail *= np.exp(7.5 * np.clip(np.nan_to_num(thinning) - 0.3, 0, 1))
+        contact = 0.8 * severed**1.4 * length**0.5 * extent * tail
         continuity = 0.125 * min(1, length / 220) ** 2 * links / section
-        dip = np.clip((self.border[a, b] - reach.max()) / max(exponent, 0.2) - 0.48, 0, 4)
-        return max(contact * (shortness**2.5 + 0.07), continuity) * np.exp(-7 * dip)
+        dip = np.clip((self.border[a, b] - reach.max()) / max(exponent, 0.2) - 0.55, 0, 4)
+        return max(contact * (shortness**2.5 + 0.12), continuity) * np.exp(-6.5 * dip)
 
     def join(self, a, b):
         mean = np.average(self.section[[a, b]], weights=self.rows[[a, b]])
         self.section[a], self.reach[a] = max(self.links[a, b], mean), self.reach[[a, b]].min()
-        for totals in (self.rows, self.growth, self.sums):
+        for totals in (self.rows, self.growth, self.sums, self.reaches):
             totals[a] += totals[b]
         self.border[a] = self.border[:, a] = self.border[[a, b]].min(0)
-        for table in (self.links, self.short):
+        for table in (self.links, self.short, self.along, self.mutual):
             table[a] += table[b]
             table[:, a] += table[:, b]
             table[b] = table[:, b] = 0

@@ -10,14 +10,14 @@ SLOW = pytest.mark.slow
 
 
 def one_population(shape):
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(1)
     turns = 10 * random.random(3000)
     return {
         "noisy line": random.normal(0, 0.003, (3000, 10)) + np.eye(10)[0] * turns[:, None] / 10,
         "ring": np.c_[np.cos(0.2 * np.pi * turns), np.sin(0.2 * np.pi * turns)]
         + random.normal(0, 0.03, (3000, 2)),
         "square": random.random((3000, 2)),
-        "skewed": random.lognormal(size=(3000, 6)),
+        "skewed": random.lognormal(0, 1.2, (8000, 20)),
         "heavy-tailed": random.standard_t(3, (3000, 8)),
         "rounded": np.round(1.5 * random.normal(size=(6000, 3))),
     }[shape]
