@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "neighbours/k_means.hpp"
+#include "schema/cluster_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -31,7 +33,26 @@ NearestMapped::NearestMapped(Run& run, Matrix<const float> mapped, Norm norm, co
                                   mean_of(mapped, members(first + i), part[i]);
                                 }
                               });
-  means_.assign(means);
+  std::vector<float> signs(means.all().begin(), means.all().end());
+  signed_cells_.resize(cells_);
+  std::iota(signed_cells_.begin(), signed_cells_.end(), 0);
+  if (cells_ > cells_searched) add_rare_signs(run.reference->open(section::clusters), signs);
+  signs_.assign({signs.data(), signed_cells_.size(), mapped.columns});
+}
+
+void NearestMapped::add_rare_signs(Matrix<const std::int32_t> clusters, std::vector<float>& signs) {
+  std::vector<std::size_t> sizes(std::ranges::max(clusters.all()) + 1);
+  for (const std::int32_t cluster : clusters.all()) ++sizes[cluster];
+  std::vector<std::size_t> last_signed(sizes.size(), cells_);
+  for (std::size_t cell = 0; cell < cells_; ++cell) {
+    for (const std::int32_t row : members(cell)) {
+      const std::int32_t cluster = clusters(row);
+      if (sizes[cluster] * cells_ > 2 * clusters.rows || last_signed[cluster] == cell) continue;
+      last_signed[cluster] = cell;
+      signs.insert(signs.end(), mapped_[row].begin(), mapped_[row].end());
+      signed_cells_.push_back(cell);
+    }
+  }
 }
 
 std::vector<std::int32_t> NearestMapped::members(std::size_t cell) const {
@@ -43,15 +64,17 @@ std::vector<std::int32_t> NearestMapped::members(std::size_t cell) const {
 
 std::vector<std::vector<std::int32_t>> NearestMapped::searchers(Matrix<const float> rows) const {
   std::vector<std::vector<std::int32_t>> by_cell(cells_);
-  const Buffer<float> squared(16, means_.padded_rows());
+  const Buffer<float> squared(16, signs_.padded_rows());
   for (std::size_t first = 0; first < rows.rows; first += squared.rows) {
     const auto some = rows.slice(first, std::min(rows.rows, first + squared.rows));
-    squared_distances(norm_, some, means_, squared);
+    squared_distances(norm_, some, signs_, squared);
     Shortlists nearest(some.rows, cells_searched);
     for (std::size_t i = 0; i < some.rows; ++i) {
       nearest.offer(i, squared[i], 0);
-      for (const std::int32_t cell : nearest.places(i)) {
-        by_cell[cell].push_back(static_cast<std::int32_t>(first + i));
+      const auto row = static_cast<std::int32_t>(first + i);
+      for (const std::int32_t sign : nearest.places(i)) {
+        auto& asking = by_cell[signed_cells_[sign]];
+        if (asking.empty() || asking.back() != row) asking.push_back(row);
       }
     }
   }

@@ -113,3 +113,14 @@ def test_another_rule_gets_its_own_kernels_and_keeps_the_least_size(bigmap, rule
     sizes = np.bincount(bigmap.array(path, "clusters"))
     assert len(sizes) > 1
     assert sizes.min() >= 100
+
+
+@SLOW
+def test_new_rows_find_a_group_that_is_rare_in_its_part_of_the_map(bigmap):
+    rows, labels = with_rare_groups(50_000, [12, 12, 12])
+    path = bigmap.run(rows.astype(np.float32))
+    new = np.random.default_rng(1).normal(size=(36, 20)) + 9 * np.eye(20)[labels[-36:]]
+    bigmap("transform", path, bigmap.saved(new), "-o", "placed.csv")
+    placed = np.loadtxt(bigmap.folder / "placed.csv", delimiter=",", skiprows=1)[:, 3]
+    assert len(set(placed)) == 3
+    assert np.array_equal(placed, bigmap.array(path, "clusters")[-36:])
