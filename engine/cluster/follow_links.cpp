@@ -43,6 +43,7 @@ struct Group {
   std::size_t ends = 0;
   std::size_t inner_ends = 0;
   std::size_t listed = 0;  // How often the basin's other rows have its rows among their closest.
+  std::size_t lists = 0;   // And the other way round.
 
   bool stands_apart(std::size_t basin_rows) const {
     return rows >= smallest_group && basin_rows >= rows + 2 && 3 * inner_ends >= 2 * ends &&
@@ -50,41 +51,108 @@ struct Group {
   }
 };
 
-/// Sets, for each of a basin's rows, the first row of its group if that stands apart, or else -1.
-void find_groups(const Links& links, Basins basins, std::span<const std::int32_t> rows,
-                 Matrix<std::int32_t> leaders) {
-  // Until the end, `leaders` holds a row's index among `rows`.
-  std::vector<std::int32_t> parent(rows.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  for (const std::int32_t i : parent) leaders(rows[i]) = i;
-  const auto root = [&](std::int32_t row) {
-    std::int32_t i = leaders(row);
-    while (parent[i] != i) i = parent[i] = parent[parent[i]];
-    return i;
-  };
-  for (const std::int32_t row : rows) {
-    links.each(row, [&](std::int32_t other) {
-      if (other > row || basins(other) != basins(row)) return;
-      const std::int32_t a = root(row), b = root(other);
-      parent[std::max(a, b)] = std::min(a, b);
-    });
+/// The groups of one basin. `indices` holds each row's index among its basin's.
+class Groups {
+ public:
+  Groups(const Links& links, Basins basins, std::span<const std::int32_t> rows,
+         Matrix<const std::int32_t> indices)
+      : links_(links),
+        basins_(basins),
+        rows_(rows),
+        indices_(indices),
+        parent_(rows.size()),
+        groups_(rows.size()) {
+    std::iota(parent_.begin(), parent_.end(), 0);
+    for (const std::int32_t row : rows) {
+      links.each(row, [&](std::int32_t other) {
+        if (other > row || basins(other) != basins(row)) return;
+        const std::int32_t a = root(row), b = root(other);
+        parent_[std::max(a, b)] = std::min(a, b);
+      });
+    }
+    for (const std::int32_t row : rows) count(row);
   }
-  std::vector<Group> groups(rows.size());
-  std::vector<std::int32_t> roots;
-  for (const std::int32_t row : rows) {
-    Group& group = groups[roots.emplace_back(root(row))];
-    ++group.rows;
-    links.each(row, [&](std::int32_t other) {
-      ++group.ends;
-      group.inner_ends += basins(other) == basins(row) ? 1 : 0;
-    });
-    for (const std::int32_t other : closest(links.neighbours(row))) {
-      if (basins(other) == basins(row) && root(other) != roots.back()) ++groups[root(other)].listed;
+
+  /// Sets, for each row, the first row of its group if that stands apart, or else -1.
+  void mark_leaders(Matrix<std::int32_t> leaders) {
+    for (const std::int32_t row : rows_) {
+      leaders(row) = groups_[root(row)].stands_apart(rows_.size()) ? rows_[root(row)] : -1;
     }
   }
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    leaders(rows[i]) = groups[roots[i]].stands_apart(rows.size()) ? rows[roots[i]] : -1;
+
+  /// Sets each row's basin. A group that has strayed here goes to the basin with most of its
+  /// neighbours; else it would bridge two clusters that only touch on the map.
+  void send_strays_home(Matrix<std::int32_t> homes) {
+    const auto largest = std::ranges::max_element(groups_, {}, &Group::rows) - groups_.begin();
+    std::map<std::int32_t, std::vector<std::int32_t>> votes;
+    for (const std::int32_t row : rows_) {
+      const Group& group = groups_[root(row)];
+      if (group.rows == 1 || root(row) == largest || group.lists > 0 ||
+          group.stands_apart(rows_.size()))
+        continue;
+      for (const std::int32_t other : closest(links_.neighbours(row))) {
+        if (basins_(other) != basins_(row)) votes[root(row)].push_back(basins_(other));
+      }
+    }
+    std::map<std::int32_t, std::int32_t> chosen;
+    for (auto& [group, cast] : votes) {
+      std::ranges::sort(cast);
+      const auto tally = [&cast = cast](std::int32_t basin) {
+        return std::ranges::equal_range(cast, basin).size();
+      };
+      const std::int32_t best = std::ranges::max(cast, {}, tally);
+      if (4 * tally(best) >= cast.size()) chosen[group] = best;
+    }
+    for (const std::int32_t row : rows_) {
+      const auto found = chosen.find(root(row));
+      homes(row) = found != chosen.end() ? found->second : basins_(row);
+    }
   }
+
+ private:
+  std::int32_t root(std::int32_t row) {
+    std::int32_t i = indices_(row);
+    while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
+    return i;
+  }
+
+  void count(std::int32_t row) {
+    Group& group = groups_[root(row)];
+    ++group.rows;
+    links_.each(row, [&](std::int32_t other) {
+      ++group.ends;
+      group.inner_ends += basins_(other) == basins_(row) ? 1 : 0;
+    });
+    for (const std::int32_t other : closest(links_.neighbours(row))) {
+      if (basins_(other) != basins_(row) || root(other) == root(row)) continue;
+      ++group.lists;
+      ++groups_[root(other)].listed;
+    }
+  }
+
+  const Links& links_;
+  Basins basins_;
+  std::span<const std::int32_t> rows_;
+  Matrix<const std::int32_t> indices_;
+  std::vector<std::int32_t> parent_;
+  std::vector<Group> groups_;  // At the index of their first rows.
+};
+
+/// What `judge`, a method of Groups, says of each row.
+Array<std::int32_t> judge_groups(Run& run, const Links& links, Basins basins,
+                                 void (Groups::*judge)(Matrix<std::int32_t>)) {
+  const std::size_t count = run.catalogue().section(section::peaks).rows;
+  const Members members(run, basins, count);
+  const auto indices = run.share<std::int32_t>(basins.rows);
+  auto verdicts = run.share<std::int32_t>(basins.rows);
+  run.blocks(count, 8, {indices, verdicts}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t basin = first; basin < last; ++basin) {
+      std::int32_t index = 0;
+      for (const std::int32_t row : members[basin]) indices(row) = index++;
+      (Groups(links, basins, members[basin], indices).*judge)(verdicts);
+    }
+  });
+  return verdicts;
 }
 
 /// The basins with those of the groups among them, again by falling peak.
@@ -155,16 +223,12 @@ class Renumbering {
 
 Array<std::int32_t> follow_links(Run& run, Basins located, Basins originals) {
   const Links links(run);
-  auto basins = vote(run, links, located);
-  const std::size_t count = run.catalogue().section(section::peaks).rows;
-  const Members members(run, basins, count);
-  const auto leaders = run.share<std::int32_t>(basins.rows);
-  run.blocks(count, 8, {leaders}, [&](std::size_t first, std::size_t last) {
-    for (std::size_t basin = first; basin < last; ++basin) {
-      find_groups(links, basins, members[basin], leaders);
-    }
+  const auto homes = judge_groups(run, links, vote(run, links, located), &Groups::send_strays_home);
+  auto basins = run.share<std::int32_t>(located.rows);
+  run.blocks(basins.rows, 1 << 16, {basins}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row) basins(row) = homes(originals(row));
   });
-
+  const auto leaders = judge_groups(run, links, basins, &Groups::mark_leaders);
   const Renumbering renumbering(run, leaders);
   if (!renumbering.changes_anything()) return basins;
   run.blocks(basins.rows, 1 << 16, {basins}, [&](std::size_t first, std::size_t last) {

@@ -9,6 +9,7 @@
 #include "cluster/merge_table.hpp"
 #include "run/run.hpp"
 #include "schema/cluster_keys.hpp"
+#include "schema/input_keys.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap {

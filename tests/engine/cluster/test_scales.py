@@ -124,3 +124,11 @@ def test_new_rows_find_a_group_that_is_rare_in_its_part_of_the_map(bigmap):
     placed = np.loadtxt(bigmap.folder / "placed.csv", delimiter=",", skiprows=1)[:, 3]
     assert len(set(placed)) == 3
     assert np.array_equal(placed, bigmap.array(path, "clusters")[-36:])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_far_groups_that_touch_on_a_rough_map_stay_apart(bigmap, seed):
+    labels = np.arange(6000) % 4
+    rows = 12 * np.eye(4)[labels] + np.random.default_rng(seed).normal(size=(6000, 4))
+    path = bigmap.run(rows, "--neighbours", 10, "--steps", 150, "--kde-perplexity", 90)
+    assert adjusted_rand_score(labels, bigmap.array(path, "clusters")) > 0.99
