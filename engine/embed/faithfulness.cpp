@@ -9,7 +9,7 @@
 namespace bigmap {
 namespace {
 
-constexpr std::size_t most_judged = 1024;
+constexpr std::size_t most_judged = 512;
 constexpr std::size_t judged_in_task = 32;
 
 /// The 10 nearest points of each of `queries`, and itself.

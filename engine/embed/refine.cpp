@@ -31,6 +31,8 @@ constexpr std::size_t steps_in_round = 100;
 constexpr std::size_t stretching_steps = 40;
 constexpr std::size_t most_default_steps = 1500;
 constexpr double least_gain = 0.06;
+/// A larger map is stretched from the start, and its rounds must be worth their longer time.
+constexpr double roomy_points = 32768;
 
 /// The optimiser's state. Points are in the order of the affinities.
 struct Descent {
@@ -102,7 +104,6 @@ float growth_at(std::size_t step, double points, std::size_t round_from) {
   }
   // A large map needs more room from the start: the fourth root of its points, over 200 steps.
   constexpr std::size_t from = 2 * exaggerated_steps, steps = 200;
-  constexpr double roomy_points = 32768;
   if (points <= roomy_points || step <= from || step > from + steps) return 0;
   return static_cast<float>(std::log(points / roomy_points) / 4 / steps);
 }
@@ -117,7 +118,9 @@ void judge_round(Run& run, const Descent& descent, std::size_t done) {
   const double now =
       measure_faithfulness(run, descent.affinities, descent.positions, descent.points);
   catalogue.set(fact::refine_faithfulness, now);
-  if (last > 0 && now - before < least_gain * std::max(before, 0.1)) return;
+  const double dearness =
+      std::pow(std::max(1.0, static_cast<double>(descent.points) / roomy_points), 0.25);
+  if (last > 0 && now - before < least_gain * dearness * std::max(before, 0.1)) return;
   catalogue.set(fact::refine_stretched_from, done);
   run.options().settle(option::steps, static_cast<double>(done + steps_in_round));
 }

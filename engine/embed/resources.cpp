@@ -32,7 +32,7 @@ void check_room(Run& run, double rows, double z) {
   const double numbers = std::min(kept, columns) + 16 +
                          2 * dimensions * options.real(option::layers) +
                          (options.choice(option::method) == Method::automatic
-                              ? 4 * options.real(option::neighbours) + 30
+                              ? 6 * options.real(option::neighbours) + 30
                               : 0);
   const auto disk = static_cast<std::uint64_t>(rows * numbers * sizeof(float));
   run.lead([&](Store& store) {
