@@ -8,7 +8,7 @@ namespace bigmap {
 namespace {
 
 /// So many leading rows of a list are expanded.
-constexpr std::size_t leading = 8;
+constexpr std::size_t leading = 10;
 constexpr std::size_t walk_rounds = 3;
 
 }  // namespace
