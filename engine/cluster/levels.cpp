@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "cluster/merge_table.hpp"
 #include "schema/cluster_keys.hpp"

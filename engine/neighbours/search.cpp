@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "neighbours/copies.hpp"
 #include "neighbours/walk.hpp"
