@@ -23,6 +23,7 @@ def one_population(shape):
     }[shape]
 
 
+@SLOW
 @pytest.mark.parametrize(
     "shape", ["noisy line", "ring", "square", "skewed", "heavy-tailed", "rounded"]
 )
@@ -65,6 +66,7 @@ def test_many_small_groups_each_get_a_cluster(bigmap):
     assert adjusted_rand_score(labels, bigmap.array(bigmap.run(rows), "clusters")) > 0.99
 
 
+@SLOW
 @pytest.mark.parametrize("times", [12, 40])
 def test_repeated_rows_do_not_break_their_groups(bigmap, times):
     rows, labels = mixture(200, columns=20, groups=4)
@@ -126,6 +128,7 @@ def test_new_rows_find_a_group_that_is_rare_in_its_part_of_the_map(bigmap):
     assert np.array_equal(placed, bigmap.array(path, "clusters")[-36:])
 
 
+@SLOW
 @pytest.mark.parametrize("seed", range(3))
 def test_far_groups_that_touch_on_a_rough_map_stay_apart(bigmap, seed):
     labels = np.arange(6000) % 4

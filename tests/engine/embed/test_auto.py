@@ -95,6 +95,7 @@ def test_thinned_affinities_stay_symmetric_and_keep_their_sum(bigmap):
     assert p[p > 0].min() == pytest.approx(0.4 / 36, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [(), ("--perplexity", 30)])
 def test_a_crowded_map_is_refined_until_it_settles(bigmap, options):
     rows = mixture(6000, columns=50, groups=4, separation=3)[0]

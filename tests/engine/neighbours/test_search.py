@@ -28,6 +28,7 @@ def test_a_cloud_that_defeats_the_search_is_still_one_patch(bigmap):
     assert counts.min() > 0.4 * counts.mean()
 
 
+@pytest.mark.slow
 def test_a_small_far_group_finds_itself(bigmap):
     rows = np.random.default_rng(0).normal(size=(30_000, 30)).astype(np.float32)
     for group in range(5):
