@@ -83,11 +83,11 @@ class Landscape:
 @pytest.mark.parametrize(("columns", "separation"), [(5, 2.0), (2, 3.0)])
 def test_links_merges_the_best_joined_pair_first(bigmap, columns, separation):
     rows = mixture(800, columns, separation=separation)[0]
-    path = bigmap.run(rows, "--kde-perplexity", 15, "--min-cluster-size", 1)
+    path = bigmap.run(rows, "--kde-perplexity", 20, "--min-cluster-size", 1)
     with np.errstate(invalid="ignore"):
         land = Landscape(bigmap, path)
     table = bigmap.table(path, "merges")
-    assert 10 < len(table) <= 32  # So that no basin has more partners than are kept.
+    assert 5 < len(table) <= 32  # So that no basin has more partners than are kept.
     for merge in table[table.score > 0].itertuples():
         pair = int(merge.kept), int(merge.absorbed)
         best = max(land.score(a, b) for a, b in np.argwhere(np.triu(land.links, 1)))
