@@ -2,9 +2,9 @@
 // OPTION(name in code, name for users, values, group, jobs, help). Hosts may count on the order, so
 // a new row goes last.
 
-OPTION(input_kind, "input-kind", choice<InputKind>("rows|distances|graph").or_else(InputKind::rows),
-  input, run,
-  "What the input holds: a table of rows, a distance matrix, or a graph")
+OPTION(input_kind, "input-kind",
+  choice<InputKind>("rows|distances|graph|neighbours").or_else(InputKind::rows), input, run,
+  "What the input holds: a table of rows, a distance matrix, a graph, or each row's neighbours")
 OPTION(labels, "labels", text(), input, run | transform,
   "A column, or a file, of known classes, for colours and scores")
 OPTION(columns, "columns", text(), input, run,
@@ -27,7 +27,8 @@ OPTION(variable_columns, "variable-columns", integer(1, int_limit), preparing, r
   "Map only this many of the most variable columns")
 OPTION(scale, "scale", flag(), preparing, run,
   "Scale each column to unit variance")
-OPTION(metric, "metric", choice<Metric>("euclidean|cosine|correlation|manhattan").or_else(Metric::euclidean),
+OPTION(metric, "metric",
+  choice<Metric>("euclidean|cosine|correlation|manhattan|jaccard|hamming").or_else(Metric::euclidean),
   preparing, run,
   "The distance between rows")
 OPTION(pca, "pca", integer(0, 10000), preparing, run,
@@ -134,3 +135,10 @@ OPTION(names, "names", path(), output, naming,
 
 OPTION(min_cluster_size, "min-cluster-size", integer(1, int_limit), clustering, run | cluster,
   "The fewest rows that may stand alone as a cluster; by default 10 under links, and otherwise 1")
+
+OPTION(late_exaggeration, "late-exaggeration", real(1, 100).or_else(1), refining, run,
+  "Factor on attraction that lasts to the end; about 4 gives maps like UMAP's")
+OPTION(dof, "dof", real(0.1, 100).or_else(1), refining, run,
+  "Degrees of freedom of the map's kernel; under 1, tails are heavier and finer groups part")
+OPTION(perplexities, "perplexities", text(), mapping, run,
+  "Several perplexities at once, joined by commas, for local detail and overall layout together")

@@ -7,13 +7,21 @@
 
 namespace bigmap {
 
-enum class InputKind : std::uint8_t { rows, distances, graph, count };
+enum class InputKind : std::uint8_t { rows, distances, graph, neighbours, count };
 enum class Missing : std::uint8_t { refuse, drop, mean, count };
 enum class HasHeader : std::uint8_t { yes, no, count };
 enum class DecimalMark : std::uint8_t { point, comma, count };
 enum class FcsOffsets : std::uint8_t { header, keywords, count };
 enum class FcsLog : std::uint8_t { yes, no, count };
-enum class Metric : std::uint8_t { euclidean, cosine, correlation, manhattan, count };
+enum class Metric : std::uint8_t {
+  euclidean,
+  cosine,
+  correlation,
+  manhattan,
+  jaccard,
+  hamming,
+  count
+};
 enum class Method : std::uint8_t { automatic, ptsne, none, count };
 enum class MergeRule : std::uint8_t { links, saddle, s2nr, none, count };
 
