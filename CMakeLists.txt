@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(bigmap VERSION 1.0.0 LANGUAGES C CXX)
+project(bigmap VERSION 1.1.0 LANGUAGES C CXX)
 set(BIGMAP_ABI_VERSION 1)
 
 option(BIGMAP_TESTS "Build the tests" OFF)
