@@ -91,12 +91,19 @@ void Run::blocks(std::size_t count, std::size_t size, std::initializer_list<Writ
 }
 
 void Run::lead(const std::function<void(Store&)>& body) {
+  lead([&](Store& store, Team&) { body(store); }, [](Team&) {});
+}
+
+void Run::lead(const std::function<void(Store&, Team&)>& body,
+               const std::function<void(Team&)>& help) {
   // The first broadcast waits for anyone who still reads a section that `body` replaces.
   std::string json;
   team_.broadcast(json);
   if (team_.leads()) {
-    body(store_.value());
+    body(store_.value(), *team_.beside_lead());
     json = catalogue_.to_json();
+  } else if (Team* const host = team_.beside_lead()) {
+    help(*host);
   }
   team_.broadcast(json);
   if (!team_.leads()) {

@@ -109,6 +109,9 @@ class Run {
   /// Serial work on files, by the lead. The others get its catalogue afterwards; shared memory must
   /// not change.
   void lead(const std::function<void(Store&)>& body);
+  /// Work on files that the lead shares with the other workers of its host. Those run `help`, and
+  /// must make the same calls on the team as `body` does.
+  void lead(const std::function<void(Store&, Team&)>& body, const std::function<void(Team&)>& help);
 
   /// Runs epochs up to `count`, keeping its place in the fact `done`. An epoch should take between
   /// milliseconds and half a second. `before_commit` may store what follows from the kept arrays.

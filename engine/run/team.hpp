@@ -41,6 +41,8 @@ class Team {
   virtual bool leads() const = 0;
   /// Processes on the fullest host.
   virtual std::size_t size() const = 0;
+  /// The processes on the lead's host, as a team of their own; null on any other host.
+  virtual Team* beside_lead() { return this; }
 
   virtual void phase(std::size_t tasks, Writes writes,
                      const std::function<void(std::size_t)>& task) = 0;

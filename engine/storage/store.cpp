@@ -179,6 +179,14 @@ void SectionWriter::append(std::string_view bytes) {
   }
 }
 
+void SectionWriter::append_blocks(std::size_t count,
+                                  const std::function<std::vector<std::uint64_t>(Extent)>& write) {
+  const Extent extent{section_.offset + section_.sealed, count * block_size};
+  store_.file().reserve(extent);
+  std::ranges::copy(write(extent), std::back_inserter(section_.checksums));
+  section_.sealed += extent.size;
+}
+
 void SectionWriter::flush() {
   store_.file().write(section_.offset + section_.sealed, block_);
   section_.checksums.push_back(checksum(block_));

@@ -1,6 +1,7 @@
 // Writes and commits a map file.
 #pragma once
 
+#include <functional>
 #include <future>
 #include <span>
 #include <string>
@@ -73,6 +74,12 @@ class SectionWriter {
   void append(std::span<const T> values) {
     append({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
   }
+  /// The bytes that would complete the current block; 0 if none is begun.
+  std::size_t room_in_block() const { return (block_size - block_.size()) % block_size; }
+  /// Between blocks, adds `count` whole ones. `write` fills their extent, and gives their
+  /// checksums.
+  void append_blocks(std::size_t count,
+                     const std::function<std::vector<std::uint64_t>(Extent)>& write);
   template <class T>
   Section& finish(const SectionOf<T>& key, std::uint64_t columns = 1) {
     return finish_as(key, type_of<T>(), columns);

@@ -19,6 +19,7 @@ class MpiTeam : public Team {
 
   bool leads() const override { return master_ != nullptr; }
   std::size_t size() const override { return hosts_.fullest; }
+  Team* beside_lead() override { return on_lead_host() ? &here_ : nullptr; }
 
   void phase(std::size_t tasks, Writes writes,
              const std::function<void(std::size_t)>& task) override;
