@@ -6,6 +6,7 @@
 
 #include "kernels/distance.hpp"
 #include "kernels/shortlist.hpp"
+#include "prepare/prepared_rows.hpp"
 #include "prepare/row.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/preparation_keys.hpp"
@@ -93,7 +94,8 @@ void check_batches(Run& run) {
 void note_poor_mixing(Run& run) {
   constexpr std::size_t wanted = 10;
   const auto sources = open_annotation(run, "source");
-  const auto prepared = run.open(section::prepared);
+  const auto prepared = open_prepared(run);
+  const Norm norm = prepared_norm(run);
   if (!sources || sources->is_numeric() || prepared.rows < 5 * wanted) return;
 
   const std::size_t count = std::clamp<std::size_t>((1 << 22) / prepared.columns, 256, 8192);
@@ -113,7 +115,7 @@ void note_poor_mixing(Run& run) {
     const Buffer<std::int32_t> nearest(queries.size(), wanted);
     Shortlists lists(queries.size(), wanted);
     for (std::size_t q = 0; q < queries.size(); ++q) {
-      squared_distances(Norm::euclidean, prepared, {&queries[q], 1}, panel.view(), squared);
+      squared_distances(norm, prepared, {&queries[q], 1}, panel.view(), squared);
       squared(0, std::ranges::lower_bound(sample, queries[q]) - sample.begin()) = INFINITY;
       lists.offer(q, squared[0], 0);
       std::ranges::transform(lists.places(q), nearest[q].begin(),

@@ -1,6 +1,7 @@
 #include "cluster/follow_links.hpp"
 #include "cluster/water_track.hpp"
 #include "neighbours/copies.hpp"
+#include "prepare/prepared_rows.hpp"
 #include "run/run.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
@@ -47,8 +48,7 @@ void find_basins(Run& run) {
   // Copies of a row repel each other, and may lie on both sides of a border.
   const auto map = run.open(section::embedding);
   run.part(0, 0.5);
-  const auto originals =
-      find_originals(run, run.has(section::prepared) ? run.open(section::prepared) : map);
+  const auto originals = find_originals(run, run.has(fact::space) ? open_prepared(run) : map);
   run.part(0.5, 1);
   const auto cell_basins = run.open(section::cell_basins);
   const auto located = run.fill(

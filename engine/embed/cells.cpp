@@ -95,7 +95,7 @@ Cells::Cells(Run& run, const Space& space) : norm_(space.norm) {
   centres = run.share<float>(this->count(), space.prepared.columns);
   run.blocks(centres.rows, 16, {centres}, [&](std::size_t first, std::size_t last) {
     for (std::size_t cell = first; cell < last; ++cell) {
-      mean_of(space.prepared, rows(cell), centres[cell]);
+      mean_of(space.norm, space.prepared, rows(cell), centres[cell]);
     }
   });
   centre_panel_ = run.share<float>(round_up(centres.rows, lanes), centres.columns);

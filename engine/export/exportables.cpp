@@ -174,7 +174,7 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"precisions", vector, section::precisions, "; --method none fits no precisions"},
     {"kde_precisions", vector, section::kde_precisions},
     {"data", data, section::column_names},
-    {"prepared", matrix, section::prepared},
+    {"prepared", matrix, section::prepared, "; bits are mapped as they are in \"data\""},
     {"trace", matrix, section::trace, "; --method none has no epochs"},
     {"merges", matrix, section::merges},
     {"summary", summary, section::clusters},

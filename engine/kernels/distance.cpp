@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/bit_distance.hpp"
 #include "kernels/enabled_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/distance.cpp"
@@ -169,11 +170,13 @@ void squared_distances(Norm norm, Matrix<const float> queries, const Panel& pane
 
 void squared_distances(Norm norm, Matrix<const float> queries, std::span<const std::int32_t> chosen,
                        Matrix<const float> panel, Matrix<float> squared) {
+  if (counts_bits(norm)) return squared_bit_distances(norm, queries, chosen, panel, squared);
   HWY_DYNAMIC_DISPATCH(Distances)(norm, queries, chosen, panel, squared);
 }
 
 void squared_distances_to(Norm norm, std::span<const float> query, Matrix<const float> rows,
                           std::span<const std::int32_t> chosen, float* squared) {
+  if (counts_bits(norm)) return squared_bit_distances_to(norm, query, rows, chosen, squared);
   HWY_DYNAMIC_DISPATCH(DistancesTo)(norm, query.data(), rows, chosen, squared);
 }
 

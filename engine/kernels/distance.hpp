@@ -13,7 +13,11 @@ namespace bigmap {
 /// The floats in the widest vector. Kernels take arrays padded to a multiple of it.
 constexpr std::size_t lanes = 16;
 
-enum class Norm : std::uint8_t { euclidean, manhattan };
+enum class Norm : std::uint8_t { euclidean, manhattan, jaccard, hamming };
+
+/// Under these norms a row's floats are only words of 32 bits: the number of its ones, and then
+/// the bits themselves.
+constexpr bool counts_bits(Norm norm) { return norm == Norm::jaccard || norm == Norm::hamming; }
 
 /// Regroups rows for the distance kernels: `lanes` rows at a time, column after column. `panel`
 /// has as many rows as are chosen, rounded up to a multiple of `lanes`.

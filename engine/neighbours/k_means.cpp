@@ -1,11 +1,37 @@
 #include "neighbours/k_means.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <numeric>
 
 #include "numeric/buffer.hpp"
 
 namespace bigmap {
+namespace {
+
+void commonest_bits(Matrix<const float> rows, std::span<const std::int32_t> chosen,
+                    std::span<float> mean) {
+  std::vector<std::uint32_t> counts(32 * rows.columns), met;
+  std::size_t ones = 0;
+  for (const std::int32_t row : chosen) {
+    for (std::uint32_t word = 1; word < rows.columns; ++word) {
+      for (auto left = std::bit_cast<std::uint32_t>(rows(row, word)); left != 0; left &= left - 1) {
+        const std::uint32_t bit = 32 * word + std::countr_zero(left);
+        if (counts[bit]++ == 0) met.push_back(bit);
+        ++ones;
+      }
+    }
+  }
+  std::vector<std::uint32_t> words(rows.columns);
+  words[0] = static_cast<std::uint32_t>(ceil_div(ones, std::max<std::size_t>(chosen.size(), 1)));
+  std::ranges::nth_element(met, met.begin() + words[0], std::greater(),
+                           [&](std::uint32_t bit) { return std::pair(counts[bit], bit); });
+  for (const std::uint32_t bit : std::span(met).first(words[0])) words[bit / 32] |= 1U << bit % 32;
+  std::memcpy(mean.data(), words.data(), mean.size_bytes());
+}
+
+}  // namespace
 
 std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
                                std::span<const std::int32_t> chosen, std::size_t count,
@@ -28,7 +54,7 @@ std::vector<float> fit_centres(Norm norm, Matrix<const float> rows,
     for (std::size_t centre = 0; centre < count; ++centre) {
       const auto members =
           std::span(sample).subspan(starts[centre], starts[centre + 1] - starts[centre]);
-      if (!members.empty()) mean_of(rows, members, centres[centre]);
+      if (!members.empty()) mean_of(norm, rows, members, centres[centre]);
     }
   }
   return values;
@@ -60,8 +86,9 @@ std::vector<std::size_t> gather_groups(std::span<std::int32_t> items,
   return starts;
 }
 
-void mean_of(Matrix<const float> rows, std::span<const std::int32_t> chosen,
+void mean_of(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
              std::span<float> mean) {
+  if (counts_bits(norm)) return commonest_bits(rows, chosen, mean);
   // Offsets from one row keep the mean of equal rows equal to them, and that of far ones exact.
   const auto base = rows[chosen[0]];
   std::ranges::fill(mean, 0);

@@ -3,18 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "prepare/prepared_rows.hpp"
 #include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 
 Space::Space(Run& run)
-    : prepared(run.open(section::prepared)),
-      norm(run.catalogue().get(fact::space) == "manhattan" ? Norm::manhattan : Norm::euclidean),
+    : prepared(open_prepared(run)),
+      norm(prepared_norm(run)),
       is_matrix(run.catalogue().get(fact::space) == "matrix") {}
 
 float Space::squared_distance(std::size_t a, std::size_t b) const {
   if (is_matrix) return prepared(a, b) * prepared(a, b);
   float total = 0;
+  if (counts_bits(norm)) {
+    const auto other = static_cast<std::int32_t>(b);
+    squared_distances_to(norm, prepared[a], prepared, {&other, 1}, &total);
+    return total;
+  }
   for (std::size_t column = 0; column < prepared.columns; ++column) {
     const float gap = prepared(a, column) - prepared(b, column);
     total += norm == Norm::euclidean ? gap * gap : std::abs(gap);

@@ -30,7 +30,7 @@ NearestMapped::NearestMapped(Run& run, Matrix<const float> mapped, Norm norm, co
   const auto means = run.fill(partial_means, cells_, mapped.columns, 16,
                               [&](std::size_t first, Matrix<float> part) {
                                 for (std::size_t i = 0; i < part.rows; ++i) {
-                                  mean_of(mapped, members(first + i), part[i]);
+                                  mean_of(norm, mapped, members(first + i), part[i]);
                                 }
                               });
   std::vector<float> signs(means.all().begin(), means.all().end());

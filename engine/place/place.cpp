@@ -8,9 +8,9 @@
 #include "numeric/order_statistic.hpp"
 #include "place/nearest_mapped.hpp"
 #include "prepare/input_as_map.hpp"
+#include "prepare/prepared_rows.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
-#include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -102,7 +102,7 @@ Position fit_alone(const Shortlists& nearest, std::size_t row, Matrix<const floa
 void fit_rows(Run& run) {
   const Space mapped(*run.reference);
   const auto map = run.reference->open(section::embedding);
-  const auto rows = run.open(section::prepared);
+  const auto rows = open_prepared(run);
   run.part(0, 0.1);
   const PointTree tree(run, map, 8);
   run.part(0.1, 0.2);

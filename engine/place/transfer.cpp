@@ -9,6 +9,7 @@
 #include "numeric/order_statistic.hpp"
 #include "place/nearest_mapped.hpp"
 #include "prepare/preparation.hpp"
+#include "prepare/prepared_rows.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
@@ -170,7 +171,7 @@ void transfer_annotations(Run& run) {
   Run& map = *run.reference;
   const std::vector<Carried> carried = open_carried(run);
   const Space mapped(map);
-  const auto rows = run.open(section::prepared);
+  const auto rows = open_prepared(run);
   run.part(0, 0.2);
   const PointTree tree(run, map.open(section::embedding), 8);
   const NearestMapped search(run, mapped.prepared, mapped.norm, tree);
@@ -195,11 +196,15 @@ void transfer_annotations(Run& run) {
   const std::size_t sample = std::min<std::size_t>(mapped.rows(), 256);
   const auto usual =
       find_neighbourhoods(sample, [&](std::size_t i) { return sampled(i, sample, mapped.rows()); });
-  std::vector<Strangeness> measures{{rows_of(mapped.prepared), rows_of(rows), usual}};
+  std::vector<Strangeness> measures;
+  const bool has_bits = counts_bits(mapped.norm);
+  if (!has_bits) measures.emplace_back(rows_of(mapped.prepared), rows_of(rows), usual);
   // Components that were fitted without a new kind of row tend to miss what sets it apart.
-  const Preparation of_map(map, map), of_rows(run, map);
-  if (map.has(section::preparation_axes)) {
-    measures.emplace_back(of_map.steps().source(true), of_rows.steps().source(true), usual);
+  Steps of_map = Preparation(map, map).steps(), of_rows = Preparation(run, map).steps();
+  // As the metric does, this keeps a row from being strange only for its number of ones.
+  if (mapped.norm == Norm::jaccard) of_map.unit_rows = of_rows.unit_rows = RowScale::cosine;
+  if (has_bits || map.has(section::preparation_axes)) {
+    measures.emplace_back(of_map.source(true), of_rows.source(true), usual);
   }
 
   const auto winners = run.share<std::int32_t>(carried.size(), rows.rows);

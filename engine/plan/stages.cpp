@@ -53,7 +53,7 @@ std::span<const Stage> all_stages() {
     column_gains, file_starts, file_spillovers, file_timesteps,
     section::annotation_names, annotations, fact::rows, fact::columns, fact::input_format,
     fact::labels};
-  static const Keys space{prepared, fact::space, fact::rows};
+  static const Keys space{prepared, bits, fact::space, fact::rows};
   static const Keys graph{data_starts, data_indices, graph_lengths, fact::graph_shortest,
     fact::graph_gap};
   static const Keys affinities{affinities_order, affinities_edges, affinities_starts,
@@ -98,13 +98,13 @@ std::span<const Stage> all_stages() {
      .reads = table,
      .writes = {preparation_means, preparation_cofactors},
      .options = preparing,
-     .consults = {option::dimensions}},
+     .consults = {option::dimensions, option::batch}},
 
     {.name = "prepare", .function = STAGE(prepare), .plans = any_method | transform,
      .reads = table + Keys{preparation_cofactors},
      .writes = {preparation_columns, preparation_scales, preparation_centre, preparation_axes,
        fact::preparation_exponent, graph_lengths, fact::graph_shortest, fact::graph_gap, prepared,
-       uncorrected, fact::space},
+       bits, uncorrected, fact::space},
      .updates = {preparation_means},
      .options = preparing},
 
@@ -118,15 +118,15 @@ std::span<const Stage> all_stages() {
 
     {.name = "mixing", .function = STAGE(note_poor_mixing), .plans = automatic | ptsne,
      .is_wanted = joins_uncorrected,
-     .reads = table + Keys{prepared}},
+     .reads = table + space},
 
     {.name = "place", .function = STAGE(place_rows), .plans = transform,
-     .reads = table + Keys{preparation_means, prepared},
+     .reads = table + space + Keys{preparation_means},
      .writes = {embedding, basins, clusters, fact::basins, fact::clusters}},
 
     {.name = "transfer", .function = STAGE(transfer_annotations), .plans = transform,
      .is_wanted = transfers,
-     .reads = table + Keys{preparation_means, prepared},
+     .reads = table + space + Keys{preparation_means},
      .updates = {section::annotation_names, annotations},
      .options = {option::transfer}},
 
@@ -187,7 +187,7 @@ std::span<const Stage> all_stages() {
      .options = {option::input_kind}},
 
     {.name = "basins", .function = STAGE(find_basins), .plans = any_method,
-     .reads = links + Keys{grid, density, embedding, prepared},
+     .reads = space + links + Keys{grid, density, embedding},
      .writes = {cell_basins, peaks, basins, fact::basins}},
 
     {.name = "merge", .function = STAGE(merge_basins), .plans = any_method,

@@ -126,7 +126,6 @@ Steps first_steps(Run& map, Run& fitted) {
 
 Preparation::Preparation(Run& map, Run& fitted)
     : steps_(first_steps(map, fitted)),
-      centre_(fitted.open(section::preparation_centre)),
       factor_(
           std::ldexp(1.0, static_cast<int>(fitted.catalogue().get(fact::preparation_exponent)))) {
   steps_.log_normalize = fitted.options().flag(option::log_normalize);
@@ -135,6 +134,7 @@ Preparation::Preparation(Run& map, Run& fitted)
   }
   steps_.scales = stored(fitted, section::preparation_scales);
   steps_.unit_rows = row_scale(fitted.options());
+  if (fitted.has(section::preparation_centre)) centre_ = fitted.open(section::preparation_centre);
   if (fitted.has(section::preparation_axes)) axes_ = fitted.open(section::preparation_axes);
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "prepare/bits.hpp"
 #include "prepare/components.hpp"
 #include "prepare/distances.hpp"
 #include "prepare/lost_detail.hpp"
@@ -111,6 +112,7 @@ void fit(Run& run) {
   steps.log_normalize = options.flag(option::log_normalize);
   run.part(0, 0.1);
   const std::size_t far_in_columns = fit_columns(run, steps);
+  if (takes_bits(options)) return;
   steps.unit_rows = row_scale(options);
   run.part(0.1, 0.8);
   const std::size_t far = std::max(far_in_columns, fit_components(run, steps));
@@ -137,8 +139,12 @@ void prepare(Run& run) {
     fit(run);
   }
   const Preparation preparation(run, fitted);
-  const Projection projection = preparation.projection();
   run.part(0.8, 1);
+  if (takes_bits(options)) {
+    pack_bits(run, preparation.steps().source(true));
+    return run.catalogue().set(fact::space, options.text(option::metric));
+  }
+  const Projection projection = preparation.projection();
   run.fill(has_batches(run) ? section::uncorrected : section::prepared, projection.rows(),
            projection.columns(), projection.batch(),
            [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "prepare/bits.hpp"
 #include "prepare/distances.hpp"
 #include "prepare/lost_detail.hpp"
 #include "prepare/preparation.hpp"
@@ -89,7 +90,8 @@ void settle_components(Options& options, std::size_t rows, std::size_t columns) 
     options.require(option::variable_columns, 1, columns, "for the columns that are mapped");
     columns = options.integer(option::variable_columns);
   }
-  const bool wanted = columns > 100 && options.choice(option::metric) != Metric::manhattan;
+  const bool wanted =
+      columns > 100 && options.choice(option::metric) != Metric::manhattan && !takes_bits(options);
   options.settle(option::pca, wanted ? std::min(usual_components, rows - 1) : 0);
   options.require(
       option::pca, 0, std::min(rows, columns),
@@ -152,7 +154,7 @@ void describe(Run& run, const Steps& steps) {
   add(options.flag(option::scale), "scaled to unit variance");
   add(options.choice(option::metric) != Metric::euclidean,
       options.text(option::metric) + " distance");
-  add(true, "centred");
+  add(!takes_bits(options), "centred");
   add(components > 0, counted(components, "principal component"));
   add(options.flag(option::whiten), "whitened");
   run.note("Preparing: " + join(done, ", "));
@@ -180,6 +182,25 @@ template <class Test>
   }
 }
 
+void check_bits(Run& run, const Steps& steps, const Options& options) {
+  const auto is_other = [](double value) { return value * (value - 1) != 0; };
+  const RowSource source = steps.source(true);
+  const auto others =
+      sum_over_rows(run, {"checks", source.rows, 1, 2.0 * source.width},
+                    [&](std::size_t first, std::size_t last, std::span<double> sums) {
+                      Row row;
+                      for (std::size_t i = first; i < last; ++i) {
+                        source.read(i, row);
+                        sums[0] += std::ranges::any_of(row.values, is_other);
+                      }
+                    });
+  if (others(0) == 0) return;
+  refuse_first(run, steps, is_other,
+               fmt::format("is neither 0 nor 1, and --metric {} compares bits; give one column "
+                           "for each bit, or choose another metric",
+                           options.text(option::metric)));
+}
+
 }  // namespace
 
 double general_cofactor(const Options& options) {
@@ -198,6 +219,7 @@ std::size_t component_count(const Options& options, std::size_t rows, std::size_
 }
 
 void check_rows(Run& run, const Steps& steps, const Options& options) {
+  if (takes_bits(options)) return check_bits(run, steps, options);
   const bool counts = options.flag(option::log_normalize);
   const bool is_map = options.choice(option::method) == Method::none;
   const RowScale unit = row_scale(options);
@@ -258,6 +280,7 @@ void check_input(Run& run) {
     return kind == InputKind::graph ? survey_graph(run) : survey_distances(run);
   }
 
+  if (takes_bits(options)) refuse_changes_to_bits(options);
   const Steps plain(run);
   if (options.choice(option::method) == Method::none) settle_map_columns(run, plain);
   settle_components(options, plain.table().rows(), plain.columns());

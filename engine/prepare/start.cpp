@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <cmath>
 
 #include "prepare/components.hpp"
 #include "prepare/landmarks.hpp"
 #include "prepare/preparation.hpp"
+#include "prepare/prepared_rows.hpp"
 #include "prepare/robust_moments.hpp"
 #include "prepare/single_precision.hpp"
 #include "run/run.hpp"
@@ -14,6 +16,7 @@ namespace bigmap {
 namespace {
 
 constexpr std::size_t rows_together = 1 << 13;
+constexpr std::size_t most_landmarks = 200;
 
 /// The first `columns` of `count` rows from all over `matrix`.
 RowSource sample_of(Matrix<const float> matrix, std::size_t count, std::size_t columns) {
@@ -39,7 +42,7 @@ Array<float> principal_scores(Run& run, Matrix<const float> prepared, std::size_
 }
 
 Array<float> landmark_scores(Run& run, Matrix<const float> distances, std::size_t dimensions) {
-  std::vector<std::size_t> chosen(std::min<std::size_t>(distances.rows, 200));
+  std::vector<std::size_t> chosen(std::min(distances.rows, most_landmarks));
   for (std::size_t a = 0; a < chosen.size(); ++a) {
     chosen[a] = sampled(a, chosen.size(), distances.rows);
   }
@@ -53,6 +56,32 @@ Array<float> landmark_scores(Run& run, Matrix<const float> distances, std::size_
       position.assign(dimensions, 0);
       landmarks.place([&](std::size_t a) { return distances(chosen[a], i); }, position);
       std::ranges::transform(position, scores[i].begin(), narrow);
+    }
+  });
+  return scores;
+}
+
+Array<float> bit_scores(Run& run, Matrix<const float> bits, std::size_t dimensions) {
+  const Norm norm = prepared_norm(run);
+  std::vector<std::int32_t> chosen(std::min(bits.rows, most_landmarks));
+  for (std::size_t a = 0; a < chosen.size(); ++a) {
+    chosen[a] = static_cast<std::int32_t>(sampled(a, chosen.size(), bits.rows));
+  }
+  Panel panel;
+  panel.assign(bits, chosen);
+  const Buffer<float> between(chosen.size(), panel.padded_rows());
+  squared_distances(norm, bits, chosen, panel.view(), between);
+  const Landmarks landmarks(chosen.size(), dimensions,
+                            [&](std::size_t a, std::size_t b) { return std::sqrt(between(a, b)); });
+  auto scores = run.share<float>(bits.rows, dimensions);
+  run.blocks(scores.rows, 512, {scores}, [&](std::size_t first, std::size_t last) {
+    const Buffer<float> squared(last - first, panel.padded_rows());
+    squared_distances(norm, bits.slice(first, last), panel, squared);
+    std::vector<double> position;
+    for (std::size_t i = 0; i < squared.rows; ++i) {
+      position.assign(dimensions, 0);
+      landmarks.place([&](std::size_t a) { return std::sqrt(squared(i, a)); }, position);
+      std::ranges::transform(position, scores[first + i].begin(), narrow);
     }
   });
   return scores;
@@ -128,9 +157,11 @@ void choose_start(Run& run) {
   if (run.options().text(option::init) == "random") return;
 
   const std::size_t dimensions = run.options().integer(option::dimensions);
-  const auto prepared = run.open(section::prepared);
+  const auto prepared = open_prepared(run);
   if (run.catalogue().get(fact::space) == "matrix") {
     start_from(run, landmark_scores(run, prepared, dimensions), dimensions);
+  } else if (counts_bits(prepared_norm(run))) {
+    start_from(run, bit_scores(run, prepared, dimensions), dimensions);
   } else if (run.has(section::preparation_axes)) {
     start_from(run, prepared, dimensions);
   } else {

@@ -16,6 +16,7 @@ inline constexpr SectionOf<double> preparation_centre("preparation/centre");
 inline constexpr SectionOf<double> preparation_axes("preparation/axes");
 inline constexpr SectionOf<float> graph_lengths("graph/lengths");
 inline constexpr SectionOf<float> prepared("prepared");
+inline constexpr SectionOf<std::uint32_t> bits("bits");
 
 }  // namespace bigmap::section
 

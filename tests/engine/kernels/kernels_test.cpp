@@ -8,6 +8,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "embed/partial_tsne.hpp"
@@ -87,6 +88,48 @@ TEST_P(Kernels, DistancesMatchForAnyShapeAndBothNorms) {
         ASSERT_TRUE(
             std::ranges::all_of(squared[i].subspan(count), [](float x) { return std::isinf(x); }));
         ASSERT_EQ(place_of_least(squared[i]), i);
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, BitDistancesMatchForAnyLengthAndShareOfOnes) {
+  const std::vector<double> shares{0, 0, 1, 1, 0.002, 0.03, 0.5, 0.5, 0.9};
+  std::vector<std::int32_t> every(19);
+  std::iota(every.begin(), every.end(), 0);
+  for (const std::size_t length : {1, 32, 166, 2048, 16500}) {
+    Random random(length, "bits");
+    const Buffer<int> plain(every.size(), length);
+    const Buffer<float> rows(every.size(), 1 + ceil_div(length, 32));
+    for (std::size_t i = 0; i < rows.rows; ++i) {
+      std::vector<std::uint32_t> words(rows.columns);
+      for (std::size_t k = 0; k < length; ++k) {
+        if (random.uniform() >= shares[i % shares.size()]) continue;
+        plain(i, k) = 1;
+        ++words[0];
+        words[1 + k / 32] |= 1U << k % 32;
+      }
+      std::memcpy(&rows(i), words.data(), rows[i].size_bytes());
+    }
+    Panel panel;
+    panel.assign(rows);
+    const Buffer<float> squared(rows.rows, panel.padded_rows());
+    std::vector<float> scattered(rows.rows);
+    for (const Norm norm : {Norm::jaccard, Norm::hamming}) {
+      squared_distances(norm, rows, panel, squared);
+      for (std::size_t i = 0; i < rows.rows; ++i) {
+        squared_distances_to(norm, rows[i], rows, every, scattered.data());
+        for (std::size_t j = 0; j < rows.rows; ++j) {
+          double differing = 0, either = 0;
+          for (std::size_t k = 0; k < length; ++k) {
+            differing += plain(i, k) ^ plain(j, k);
+            either += plain(i, k) | plain(j, k);
+          }
+          const double exact = differing / (norm == Norm::jaccard && either > 0 ? either : 1);
+          ASSERT_NEAR(squared(i, j), exact * exact, 1e-6 * exact * exact);
+          ASSERT_EQ(scattered[j], squared(i, j));
+        }
+        ASSERT_TRUE(std::isinf(std::ranges::min(squared[i].subspan(rows.rows))));
       }
     }
   }
