@@ -1,7 +1,7 @@
 add_library(team STATIC local_team.cpp process_setup.cpp)
 target_link_libraries(team PUBLIC compute)
 
-add_executable(bigmap-worker worker_main.cpp)
+add_executable(bigmap-worker worker_main.cpp timed_team.cpp)
 target_link_libraries(bigmap-worker PRIVATE team)
 
 if(MPI_FOUND)

@@ -17,6 +17,7 @@
 #include "plan/plan.hpp"
 #include "worker/local_team.hpp"
 #include "worker/process_setup.hpp"
+#include "worker/timed_team.hpp"
 
 namespace bigmap {
 namespace {
@@ -42,6 +43,16 @@ void close_all_but(std::span<const int> kept) {
   _exit(0);
 }
 
+/// BIGMAP_TIME_TASKS=WORKERS:FILE has a lone worker log its tasks, cut as for that many workers.
+void run_timed_if_asked(Team& team, const Job& job, const JobFiles& files) {
+  const char* const asked = std::getenv("BIGMAP_TIME_TASKS");
+  char* rest = nullptr;
+  const std::size_t workers = asked != nullptr ? std::strtoul(asked, &rest, 10) : 0;
+  if (workers == 0 || *rest != ':' || team.size() > 1) return run_job(team, job, files);
+  TimedTeam timed(team, workers, rest + 1);
+  run_job(timed, job, files);
+}
+
 [[noreturn]] void work(std::size_t index, int master, std::span<const int> descriptors) {
   const auto inherited = [&](Inherited which, const std::string& name) {
     return File(descriptors[static_cast<std::size_t>(which)], name);
@@ -61,7 +72,7 @@ void close_all_but(std::span<const int> kept) {
                  inherited(Inherited::scratch, "the scratch file"), std::move(journal),
                  job.options.integer(option::memory));
   try {
-    run_job(team, job, files);
+    run_timed_if_asked(team, job, files);
     if (team.leads()) team.tell(told::ended, "");
   } catch (...) {
     team.tell(told::failed, current_error().encode());
