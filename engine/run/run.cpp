@@ -1,6 +1,7 @@
 #include "run/run.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstring>
 
@@ -8,6 +9,30 @@
 #include "text/strings.hpp"
 
 namespace bigmap {
+namespace {
+
+/// Has the workers sum the whole blocks that are new, which leaves a commit only each last one.
+void sum_new_blocks(Team& team, const File& file, Catalogue& catalogue) {
+  for (auto& entry : catalogue.sections) {
+    Section& section = entry.second;
+    // The last sum may be that of a part of its block.
+    const std::size_t first = std::max<std::size_t>(section.checksums.size(), 1) - 1;
+    const std::size_t last = section.filled * section.row_bytes() / block_size;
+    if (last <= first + 1) continue;
+    const Extent extent{section.offset + first * block_size, (last - first) * block_size};
+    const auto bytes = team.attach(file, extent, extent.size, false);
+    const auto memory = team.share((last - first) * sizeof(std::uint64_t));
+    const std::span sums(reinterpret_cast<std::uint64_t*>(memory.get()), last - first);
+    team.phase(sums.size(), std::array{Written(sums)}, [&](std::size_t block) {
+      sums[block] = checksum({bytes.get() + block * block_size, block_size});
+    });
+    section.checksums.resize(first);
+    section.checksums.insert(section.checksums.end(), sums.begin(), sums.end());
+    section.sealed = last * block_size;
+  }
+}
+
+}  // namespace
 
 Run::Run(Team& team, const Job& job, const File& file, Catalogue catalogue, bool writable)
     : team_(team), job_(job), file_(file), catalogue_(std::move(catalogue)) {
@@ -152,6 +177,7 @@ void Run::end_epoch(const std::function<void()>& before_commit) {
   const Order order = team_.end_epoch();
   if (order == Order::proceed) return;
   if (before_commit) before_commit();
+  sum_new_blocks(team_, file_, catalogue_);
   lead([&](Store& store) {
     save_kept(store);
     order == Order::stop ? store.finish() : store.commit();
@@ -173,6 +199,7 @@ void Run::end_stage() {
   if (!kept_.empty()) lead([&](Store& store) { save_kept(store); });
   kept_.clear();
   std::erase_if(unchecked_, [&](const auto& name) { return !catalogue_.sections.contains(name); });
+  sum_new_blocks(team_, file_, catalogue_);
   if (store_) store_->write_behind();
 }
 
