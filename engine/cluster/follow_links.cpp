@@ -6,6 +6,7 @@
 
 #include "cluster/grid.hpp"
 #include "cluster/links.hpp"
+#include "cluster/members.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
 
@@ -142,7 +143,7 @@ class Groups {
 Array<std::int32_t> judge_groups(Run& run, const Links& links, Basins basins,
                                  void (Groups::*judge)(Matrix<std::int32_t>)) {
   const std::size_t count = run.catalogue().section(section::peaks).rows;
-  const Members members(run, basins, count);
+  const Members members = members_of(run, basins, count);
   const auto indices = run.share<std::int32_t>(basins.rows);
   auto verdicts = run.share<std::int32_t>(basins.rows);
   run.blocks(count, 8, {indices, verdicts}, [&](std::size_t first, std::size_t last) {

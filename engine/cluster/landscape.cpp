@@ -6,6 +6,7 @@
 
 #include "cluster/grid.hpp"
 #include "cluster/link_survey.hpp"
+#include "kernels/distance.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
@@ -55,23 +56,44 @@ void find_saddles(Run& run, Landscape& land) {
   });
 }
 
-/// Welford's update, on the map itself where the rows have only distances.
-void measure_scatter(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
+/// Welford's update of one basin's mean and, after that, its scatter.
+void add_rows(Matrix<const float> rows, std::span<const std::int32_t> members, std::size_t first,
+              std::size_t last, std::span<double> moments) {
+  auto next = std::ranges::lower_bound(members, first, {}, [](std::size_t row) { return row; });
+  for (; next != members.end() && std::cmp_less(*next, last); ++next) {
+    if (members.end() - next > 4) prefetch(rows[next[4]]);
+    const double share = 1 / static_cast<double>(next - members.begin() + 1);
+    double squared = 0;
+    for (std::size_t column = 0; column < rows.columns; ++column) {
+      const double gap = rows(*next, column) - moments[column];
+      moments[column] += share * gap;
+      squared += gap * gap;
+    }
+    moments.back() += (1 - share) * squared;
+  }
+}
+
+/// On the map itself where the rows have only distances.
+void measure_scatter(Run& run, const Members& members, Landscape& land) {
   const bool has_rows = run.has(section::prepared) && run.catalogue().get(fact::space) != "matrix";
   land.has_gaps = has_rows && run.options().choice(option::input_kind) != InputKind::graph;
   const auto rows = run.open(has_rows ? section::prepared : section::embedding);
-  for (Cluster& cluster : land.clusters) cluster.mean.resize(rows.columns);
-  in_steps(run, rows.rows, ceil_div(1 << 26, rows.columns + 8), [&](std::size_t row) {
-    Cluster& cluster = land.clusters[basins(row)];
-    const double share = 1 / ++cluster.rows;
-    double squared = 0;
-    for (std::size_t column = 0; column < rows.columns; ++column) {
-      const double gap = rows(row, column) - cluster.mean[column];
-      cluster.mean[column] += share * gap;
-      squared += gap * gap;
-    }
-    land.within += (1 - share) * squared;
-  });
+  const auto moments = run.share<double>(land.clusters.size(), rows.columns + 1);
+  // A stretch at a time, which the page cache can hold.
+  const std::size_t stretch = ceil_div(1 << 26, rows.columns + 8);
+  for (std::size_t first = 0; first < rows.rows; first += stretch) {
+    if (first > 0) run.end_epoch();
+    run.blocks(moments.rows, 8, {moments}, [&](std::size_t from, std::size_t to) {
+      for (std::size_t basin = from; basin < to; ++basin) {
+        add_rows(rows, members[basin], first, first + stretch, moments[basin]);
+      }
+    });
+  }
+  for (std::size_t basin = 0; basin < moments.rows; ++basin) {
+    land.clusters[basin].rows = static_cast<double>(members[basin].size());
+    land.clusters[basin].mean.assign(&moments(basin), &moments(basin, rows.columns));
+    land.within += moments(basin, rows.columns);
+  }
 
   std::vector<double> centre(rows.columns);
   for (const Cluster& cluster : land.clusters) {
@@ -138,8 +160,9 @@ Landscape survey_basins(Run& run, bool with_links) {
   for (std::size_t basin = 0; basin < peaks.rows; ++basin) {
     land.clusters.push_back({.peak = peaks[basin].back()});
   }
-  with_links ? survey_links(run, basins, land) : find_saddles(run, land);
-  measure_scatter(run, basins, land);
+  const Members members = members_of(run, basins, peaks.rows);
+  with_links ? survey_links(run, basins, members, land) : find_saddles(run, land);
+  measure_scatter(run, members, land);
   mirror_borders(land);
   return land;
 }

@@ -167,11 +167,11 @@ void record(Matrix<const BasinLinks> found, Landscape& land) {
 
 }  // namespace
 
-void survey_links(Run& run, Matrix<const std::int32_t> basins, Landscape& land) {
+void survey_links(Run& run, Matrix<const std::int32_t> basins, const Members& members,
+                  Landscape& land) {
   const Surveyor surveyor(run, basins);
   land.link_rank = static_cast<double>(surveyor.ranks());
   const std::size_t count = land.clusters.size();
-  const Members members(run, basins, count);
   const auto found = run.share<BasinLinks>(count);
   run.blocks(count, 16, {found}, [&](std::size_t first, std::size_t last) {
     std::vector<Partner> partners(count);

@@ -48,17 +48,4 @@ Row closest(Row neighbours) {
   return neighbours.first(std::min<std::size_t>(10, neighbours.size()));
 }
 
-/// The rows of each basin, rising.
-class Members {
- public:
-  Members(Run& run, Matrix<const std::int32_t> basins, std::size_t count);
-  std::span<const std::int32_t> operator[](std::size_t basin) const {
-    return rows_.slice(starts_(basin), starts_(basin + 1)).all();
-  }
-
- private:
-  Array<std::int32_t> rows_;
-  Array<std::size_t> starts_;
-};
-
 }  // namespace bigmap

@@ -5,6 +5,7 @@
 
 #include "kernels/step.hpp"
 #include "numeric/random.hpp"
+#include "run/counting_sort.hpp"
 #include "run/run.hpp"
 #include "schema/map_keys.hpp"
 
@@ -34,6 +35,15 @@ void thin(std::size_t point, float least, std::vector<Edge>& edges) {
   for (Edge& edge : edges) edge.weight = std::max(edge.weight, least);
 }
 
+/// The edges that reach each point, with the ends that they left from, rising.
+Grouped<std::uint32_t, std::uint64_t> turned_round(Run& run, Matrix<const std::uint32_t> outward) {
+  const EdgeCode code(outward.rows);
+  return CountingSort<std::uint32_t>(run, outward.all().size(), outward.rows)
+      .sort(
+          outward.rows, [=](std::size_t i) { return code.end(outward.data[i]); },
+          [=](std::size_t i) { return code.redirect(outward.data[i], i / outward.columns); });
+}
+
 /// Each point's edges in both directions.
 class BothWays {
  public:
@@ -41,23 +51,12 @@ class BothWays {
       : code_(outward.rows),
         outward_(outward),
         faintest_(0.4F / static_cast<float>(std::max<std::size_t>(outward.columns, 36))),
-        starts_(run.share<std::uint64_t>(outward.rows + 2)),
-        inward_(run.share<std::uint32_t>(outward.rows * outward.columns)) {
-    run.once([&] {
-      for (const std::uint32_t edge : outward.all()) ++starts_(code_.end(edge) + 2);
-      std::partial_sum(starts_.all().begin(), starts_.all().end(), starts_.data);
-      for (std::size_t point = 0; point < outward.rows; ++point) {
-        for (const std::uint32_t edge : outward[point]) {
-          inward_(starts_(code_.end(edge) + 1)++) = code_.redirect(edge, point);
-        }
-      }
-    });
-  }
+        inward_(turned_round(run, outward)) {}
 
   /// (p(j|i) + p(i|j)) / 2 for each j, rising and thinned. Both lists already rise.
   void merge(std::size_t point, std::vector<Edge>& edges) const {
     const auto out = outward_[point];
-    const auto in = inward_.slice(starts_(point), starts_(point + 1)).all();
+    const auto in = inward_[point];
     edges.resize(out.size() + in.size() + 1);
     edges[0].end = UINT32_MAX;
     std::size_t last = 0;
@@ -82,8 +81,7 @@ class BothWays {
   EdgeCode code_;
   Matrix<const std::uint32_t> outward_;
   float faintest_;  // Two fifths of the mean weight, or less where edges are few.
-  Array<std::uint64_t> starts_;
-  Array<std::uint32_t> inward_;
+  Grouped<std::uint32_t, std::uint64_t> inward_;
 };
 
 }  // namespace

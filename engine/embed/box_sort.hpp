@@ -3,7 +3,7 @@
 
 #include "kernels/near_field.hpp"
 #include "kernels/step.hpp"
-#include "run/run.hpp"
+#include "run/counting_sort.hpp"
 
 namespace bigmap {
 
@@ -17,8 +17,9 @@ class BoxSort {
 
  private:
   Run& run_;
-  Array<std::uint32_t> starts_, unsorted_, box_of_;
-  Array<std::int32_t> order_;
+  std::size_t most_boxes_;
+  CountingSort<std::int32_t, std::uint32_t> by_box_;
+  Array<std::uint32_t> unsorted_, box_of_;
   Array<float> sorted_;
 };
 
