@@ -38,6 +38,20 @@ Sheet matrix(Run& run, const SectionKey& key) {
       run, key, section.header.empty() ? numbered(key.name(), section.columns) : section.header);
 }
 
+/// `prepared` is handed out centred, though it may be stored as it came.
+Sheet centred(Run& run, const SectionKey& key) {
+  if (!run.has(section::preparation_shift)) return matrix(run, key);
+  const auto rows = run.open(section::prepared);
+  const auto read = [rows, shift = run.open(section::preparation_shift),
+                     values = std::vector<float>(rows.columns)](std::size_t row) mutable {
+    for (std::size_t j = 0; j < values.size(); ++j) {
+      values[j] = static_cast<float>(rows(row, j) - shift(j));
+    }
+    return std::string_view(reinterpret_cast<const char*>(values.data()), rows[row].size_bytes());
+  };
+  return {rows.rows, {{numbered(key.name(), rows.columns), Type::f32, read}}};
+}
+
 Sheet vector(Run& run, const SectionKey& key) {
   const std::string_view name = key.name();
   Sheet sheet = whole_section(run, key, {std::string(name.substr(0, name.size() - 1))});
@@ -174,7 +188,7 @@ constexpr std::array exportables = std::to_array<Exportable>({
     {"precisions", vector, section::precisions, "; --method none fits no precisions"},
     {"kde_precisions", vector, section::kde_precisions},
     {"data", data, section::column_names},
-    {"prepared", matrix, section::prepared, "; bits are mapped as they are in \"data\""},
+    {"prepared", centred, section::prepared, "; bits are mapped as they are in \"data\""},
     {"trace", matrix, section::trace, "; --method none has no epochs"},
     {"merges", matrix, section::merges},
     {"summary", summary, section::clusters},

@@ -103,8 +103,8 @@ std::span<const Stage> all_stages() {
     {.name = "prepare", .function = STAGE(prepare), .plans = any_method | transform,
      .reads = table + Keys{preparation_cofactors},
      .writes = {preparation_columns, preparation_scales, preparation_centre, preparation_axes,
-       fact::preparation_exponent, graph_lengths, fact::graph_shortest, fact::graph_gap, prepared,
-       bits, uncorrected, fact::space},
+       preparation_shift, fact::preparation_exponent, graph_lengths, fact::graph_shortest,
+       fact::graph_gap, prepared, bits, uncorrected, fact::space},
      .updates = {preparation_means},
      .options = preparing},
 

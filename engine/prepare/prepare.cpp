@@ -44,11 +44,26 @@ std::size_t fit_columns(Run& run, Steps& steps) {
   return moments.far_rows;
 }
 
+/// Whether single precision holds the rows nearly as well as it would hold them centred.
+bool lie_near_zero(const Moments& moments) {
+  return moments.far_rows == 0 &&
+         std::ranges::equal(moments.means, moments.deviations, [](double mean, double deviation) {
+           return std::abs(mean) <= 8 * deviation;
+         });
+}
+
 /// Returns the number of far rows.
 std::size_t fit_centre(Run& run, const Steps& steps) {
-  const Moments moments = column_moments(run, "centre", steps.source(false));
+  Moments moments = column_moments(run, "centre", steps.source(false));
+  const double factor = safe_factor(std::ranges::max(moments.deviations));
+  // Distances need no centre, and without one the table itself can often serve as `prepared`.
+  if (factor == 1 && lie_near_zero(moments) && !has_batches(run) &&
+      run.options().choice(option::method) == Method::automatic) {
+    run.put(section::preparation_shift, {moments.means.data(), moments.means.size()});
+    std::ranges::fill(moments.means, 0);
+  }
   run.put(section::preparation_centre, {moments.means.data(), moments.means.size()});
-  record_factor(run, safe_factor(std::ranges::max(moments.deviations)));
+  record_factor(run, factor);
   return moments.far_rows;
 }
 
@@ -122,6 +137,20 @@ void fit(Run& run) {
   }
 }
 
+void store_prepared(Run& run, const Preparation& preparation) {
+  if (run.has(section::preparation_shift) && run.has(section::data) &&
+      run.catalogue().section(section::data).type == Type::f32 &&
+      preparation.steps().change_nothing()) {
+    return run.lead([](Store& store) {
+      store.catalogue().entry(section::prepared) = store.catalogue().section(section::data);
+    });
+  }
+  const Projection projection = preparation.projection();
+  run.fill(has_batches(run) ? section::uncorrected : section::prepared, projection.rows(),
+           projection.columns(), projection.batch(),
+           [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
+}
+
 }  // namespace
 
 void prepare(Run& run) {
@@ -144,10 +173,7 @@ void prepare(Run& run) {
     pack_bits(run, preparation.steps().source(true));
     return run.catalogue().set(fact::space, options.text(option::metric));
   }
-  const Projection projection = preparation.projection();
-  run.fill(has_batches(run) ? section::uncorrected : section::prepared, projection.rows(),
-           projection.columns(), projection.batch(),
-           [&](std::size_t first, Matrix<float> rows) { projection.apply(first, rows); });
+  store_prepared(run, preparation);
   run.catalogue().set(
       fact::space, options.choice(option::metric) == Metric::manhattan ? "manhattan" : "euclidean");
 }

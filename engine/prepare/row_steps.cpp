@@ -190,6 +190,11 @@ void Steps::read(std::size_t index, bool sparse, Row& row) const {
   if (unit_rows != RowScale::none) make_unit(unit_rows == RowScale::correlation, columns_, row);
 }
 
+bool Steps::change_nothing() const {
+  return columns_ == table_.columns() && mapped_rise_ && !corrects_channels() && means.empty() &&
+         cofactors.empty() && !log_normalize && scales.empty() && unit_rows == RowScale::none;
+}
+
 RowSource Steps::source(bool allow_sparse) const {
   const bool entries = reads_entries();
   const bool sparse = allow_sparse && entries && columns_ > few_columns;

@@ -37,6 +37,8 @@ class Steps {
   std::span<const Calibration> calibrations() const { return files_; }
   std::size_t columns() const { return columns_; }
 
+  /// Whether each row comes out whole, as it was imported.
+  bool change_nothing() const;
   /// Whether there are channels to make linear or to compensate.
   bool corrects_channels() const { return !files_.empty(); }
   /// Every imported column of a row, after the steps up to compensating.

@@ -13,6 +13,7 @@ inline constexpr SectionOf<double> preparation_cofactors("preparation/cofactors"
 inline constexpr SectionOf<std::int32_t> preparation_columns("preparation/columns");
 inline constexpr SectionOf<double> preparation_scales("preparation/scales");
 inline constexpr SectionOf<double> preparation_centre("preparation/centre");
+inline constexpr SectionOf<double> preparation_shift("preparation/shift");
 inline constexpr SectionOf<double> preparation_axes("preparation/axes");
 inline constexpr SectionOf<float> graph_lengths("graph/lengths");
 inline constexpr SectionOf<float> prepared("prepared");

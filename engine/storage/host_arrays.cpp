@@ -83,6 +83,18 @@ std::vector<double> read_sparse(const Snapshot& map, std::uint64_t first, std::u
   return dense;
 }
 
+/// `prepared` is handed out centred, though it may be stored as it came.
+std::vector<double> read_dense(const Snapshot& map, const SectionKey& key, std::uint64_t first,
+                               std::uint64_t rows, std::uint64_t columns) {
+  auto values = read_doubles(map, key, first * columns, rows * columns);
+  if (key != section::prepared || !map.catalogue().has(section::preparation_shift)) return values;
+  const auto shift = read_doubles(map, section::preparation_shift, 0, columns);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] = static_cast<float>(values[i] - shift[i % columns]);
+  }
+  return values;
+}
+
 void check_request(std::string_view array, const Shape& shape, bool wants_text, std::uint64_t first,
                    std::uint64_t rows) {
   if ((shape.type == Type::text) != wants_text) {
@@ -131,10 +143,9 @@ void read_numbers(const Snapshot& map, std::string_view array, std::uint64_t fir
   const std::uint64_t step = 1 + block_size / shape.columns;
   for (std::uint64_t done = 0; done < into.rows; done += step) {
     const std::uint64_t rows = std::min(step, into.rows - done);
-    into.write(done,
-               is_sparse(map.catalogue(), key)
-                   ? read_sparse(map, first + done, rows, shape.columns)
-                   : read_doubles(map, key, (first + done) * shape.columns, rows * shape.columns));
+    into.write(done, is_sparse(map.catalogue(), key)
+                         ? read_sparse(map, first + done, rows, shape.columns)
+                         : read_dense(map, key, first + done, rows, shape.columns));
   }
 }
 

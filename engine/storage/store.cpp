@@ -1,6 +1,7 @@
 #include "storage/store.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "text/strings.hpp"
 
@@ -126,26 +127,24 @@ void Store::commit_to_both() {
 
 // Moves the last sections into gaps, if that is worth a commit and copies little.
 bool Store::compact() {
-  std::uint64_t live = first_section_offset;
-  for (const Extent& extent : last_.extents()) live += round_up(extent.size, page_size);
+  // Sections may share their bytes, and then move together.
+  std::map<Extent, std::vector<Section*>, std::greater<>> places;
+  for (auto& [name, section] : catalogue_.sections) places[section.extent()].push_back(&section);
+  std::uint64_t live = first_section_offset + round_up(last_.header.catalogue.size, page_size);
+  for (const auto& [extent, sections] : places) live += round_up(extent.size, page_size);
   if (last_.header.end < live + live / 50) return false;
 
-  std::vector<Section*> sections;
-  for (auto& [name, section] : catalogue_.sections) sections.push_back(&section);
-  std::sort(sections.begin(), sections.end(),
-            [](auto* a, auto* b) { return a->offset > b->offset; });
   std::uint64_t budget = std::max<std::uint64_t>(8 << 20, live / 16);
   bool moved = find_room(last_.header.catalogue.size + 256) < last_.header.catalogue.offset &&
                last_.header.catalogue.end() == last_.header.end;
-  for (Section* section : sections) {
-    const Extent from = section->extent();
+  for (const auto& [from, sections] : places) {
     if (from.size > budget) break;
     budget -= from.size;
     const Extent to{find_room(from.size), from.size};
     if (from.size == 0 || to.offset > from.offset) continue;
     file_.reserve(to);
     file_.write(to.offset, {file_.map(from, false).get(), from.size});
-    section->offset = to.offset;
+    for (Section* section : sections) section->offset = to.offset;
     moved = true;
   }
   return moved;
