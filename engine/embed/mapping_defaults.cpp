@@ -5,6 +5,7 @@
 
 #include "embed/resources.hpp"
 #include "formats/sources/source.hpp"
+#include "neighbours/perplexities.hpp"
 #include "run/run.hpp"
 #include "schema/input_keys.hpp"
 #include "text/strings.hpp"
@@ -40,6 +41,16 @@ double settle_ptsne(Options& options, double rows) {
   return z;
 }
 
+/// The widest of several scales sets the length of the lists.
+void settle_widest(Options& options, double most, std::string_view because) {
+  if (options.is_given(option::perplexity))
+    refuse("--perplexity and --perplexities exclude each other; give one");
+  const double widest = perplexities_of(options).back();
+  if (widest > most)
+    refuse("--perplexities has {}, but they must be from 1 to {} {}", widest, most, because);
+  options.settle(option::perplexity, widest);
+}
+
 double settle_auto(Options& options, double rows) {
   if (rows > max_refined_rows) {
     refuse("the input has {} rows, and --method auto takes at most {}; use --method ptsne", rows,
@@ -51,19 +62,35 @@ double settle_auto(Options& options, double rows) {
       options.is_given(option::neighbours) ? options.real(option::neighbours) : most;
   options.settle(option::perplexity,
                  std::min({18.0, std::ceil(0.6 * nearest), std::ceil(rows / 4) + 1}));
+  const bool has_scales = options.is_given(option::perplexities);
+  if (has_scales) settle_widest(options, most, because);
   options.require(option::perplexity, 1, most, because);
   // A perplexity that is given means what it does in other programs, whose lists are this long.
-  const double length = options.is_given(option::perplexity) ? 3 : 5.0 / 3;
+  const double length = options.is_given(option::perplexity) || has_scales ? 3 : 5.0 / 3;
   options.settle(option::neighbours,
                  std::min(most, std::ceil(options.real(option::perplexity) * length - 1e-9)));
   options.require(option::neighbours, std::ceil(options.real(option::perplexity)), most,
                   because + " and that --perplexity");
   options.settle(option::steps, 500);
-  options.settle(option::exaggeration, 4);
+  options.settle(option::exaggeration, std::max(4.0, options.real(option::late_exaggeration)));
   options.settle(option::epochs, 12);
   options.settle(option::iterations, 16);
   options.settle(option::momentum, 0.5);
-  return settle_chunks(options, rows, 1, 330);
+  // Smaller partials see farther, and the layout should see well past the widest of several scales.
+  const double seeing_past = std::clamp(5 * rows / options.real(option::perplexity), 80.0, 330.0);
+  return settle_chunks(options, rows, 1, perplexities_of(options).size() > 1 ? seeing_past : 330);
+}
+
+/// These ask for another kind of map, so a warning would not do.
+void refuse_variants(const Options& options) {
+  for (const Option& variant : std::initializer_list<Option>{option::late_exaggeration, option::dof,
+                                                             option::perplexities}) {
+    if (options.text(variant) == variant.fallback()) continue;
+    refuse(
+        "--{} shapes the refining of --method auto, and --method {} does not refine; drop one of "
+        "the two",
+        variant.name, options.text(option::method));
+  }
 }
 
 void warn_of_unused(Run& run, Method method) {
@@ -89,6 +116,7 @@ void settle_mapping(Run& run) {
            counted(run.catalogue().get(fact::rows), "row"), fewest_rows);
   }
   const Method method = options.choice(option::method);
+  if (method != Method::automatic) refuse_variants(options);
   warn_of_unused(run, method);
   if (method == Method::none) return check_room(run, rows, 0);
   options.settle(option::init, run.has(section::given_start) ? "file"

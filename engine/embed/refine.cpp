@@ -137,8 +137,10 @@ void inflate(const Descent& descent, float growth, const Moments& map, std::size
 double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t number,
             bool with_cost) {
   const bool early = number <= exaggerated_steps;
+  const double late = run.options().real(option::late_exaggeration);
   const auto exaggeration =
-      static_cast<float>(early ? run.options().real(option::exaggeration) : 1);
+      static_cast<float>(early ? run.options().real(option::exaggeration) : late);
+  const auto dof = static_cast<float>(run.options().real(option::dof));
   const std::size_t dimensions = descent.positions.rows, padded = descent.positions.columns;
   const auto n = static_cast<double>(descent.points);
   const Spread whole = descent.whole();
@@ -158,7 +160,9 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
     encode_positions(descent.positions, first, last, coded);
   });
 
-  const float growth = growth_at(number, n, run.catalogue().get(fact::refine_stretched_from));
+  // Under a strong pull a map finds its width by itself, and a stretch only disturbs it.
+  const float growth =
+      late >= 2 ? 0 : growth_at(number, n, run.catalogue().get(fact::refine_stretched_from));
   const Step move{.positions = descent.positions,
                   .velocity = descent.velocity,
                   .gains = descent.gains,
@@ -167,7 +171,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
                   .rates = descent.rates.all(),
                   .pull = exaggeration,
                   .push = static_cast<float>(n / q_sum),
-                  .tether = static_cast<float>(tether / map.deviation),
+                  .tether = static_cast<float>(late * tether / map.deviation),
                   .stretch = static_cast<float>(map.deviation),
                   .centre = map.centre,
                   .rate = 1 / exaggeration,
@@ -179,7 +183,7 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
                const std::size_t block = first / points_in_block;
                const Buffer<float> attraction(dimensions, last - first);
                descent.costs(block) =
-                   attract(descent.affinities, coded, first, last, attraction, with_cost);
+                   attract(descent.affinities, coded, first, last, attraction, with_cost, dof);
                take_step(move, first, last, attraction);
                inflate(descent, growth, map, first, last);
                descent.spreads(block) = spread_of(descent.positions, descent.points, first, last);
@@ -238,7 +242,7 @@ void refine(Run& run) {
   }
   measure(run, descent, descent.positions);
 
-  Repulsion repulsion(run, points, descent.repulsion);
+  Repulsion repulsion(run, points, descent.repulsion, run.options().real(option::dof));
   Trace trace(run);
   const auto store_results = [&] {
     trace.store();

@@ -36,9 +36,10 @@ void deposit_slab(const Levels& levels, std::size_t top, std::size_t bottom,
 
 }  // namespace
 
-Repulsion::Repulsion(Run& run, std::size_t points, Matrix<float> forces)
+Repulsion::Repulsion(Run& run, std::size_t points, Matrix<float> forces, double dof)
     : run_(run),
       points_(points),
+      dof_(dof),
       forces_(forces),
       charges_(run.share<float>(points > most_exact_points ? mesh_budget(points, forces.rows) : 0)),
       potentials_(run.share<float>(charges_.rows)),
@@ -50,14 +51,15 @@ double Repulsion::compute(Matrix<const float> positions, std::span<const Spread>
                           const Spread& whole) {
   if (charges_.data) return on_meshes(positions, blocks, whole);
   run_.blocks(forces_.columns, exact_task, {forces_, sums_}, [&](auto first, auto last) {
-    sums_(first / exact_task) = exact_repulsion(positions, points_, first, last, forces_);
+    sums_(first / exact_task) =
+        exact_repulsion(positions, points_, first, last, forces_, static_cast<float>(dof_));
   });
   return std::accumulate(sums_.all().begin(), sums_.all().end(), 0.0);
 }
 
 double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Spread> blocks,
                             const Spread& whole) {
-  const Levels levels = plan_levels(whole, forces_.rows, charges_.all(), potentials_.all());
+  const Levels levels = plan_levels(whole, forces_.rows, dof_, charges_.all(), potentials_.all());
   const std::size_t count = levels.charges.size();
   const auto in_slabs = [&](const Mesh& mesh, std::size_t slabs, const Run::Block& body) {
     run_.blocks(mesh.nodes[0], ceil_div(mesh.nodes[0], slabs), {mesh.slices(0, mesh.nodes[0])},
@@ -105,7 +107,8 @@ double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Sprea
     });
   }
   const double total = std::accumulate(sums_.all().begin(), sums_.all().end(), 0.0);
-  return std::max(total - levels.self_potential * static_cast<double>(points_), 0.01 * total);
+  const auto n = static_cast<double>(points_);
+  return std::max(total - levels.self_potential * n, 0.01 * total) + levels.plateau * n * (n - 1);
 }
 
 }  // namespace bigmap

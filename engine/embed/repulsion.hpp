@@ -13,15 +13,16 @@ constexpr std::size_t points_in_block = 1024;
 /// The repulsion between all points of a map, at a cost a point that does not grow with their
 /// number.
 ///
-/// 1 / (1 + r²) is the integral of exp(-t) · exp(-t·r²) over t, and so nearly a sum of Gaussians
-/// whose widths double. Each is a five-tap blur on a mesh of its own scale, so the potential is one
-/// pass down a pyramid of meshes and one pass up. The force is half its slope.
+/// The kernel w = (1 + r² / dof)^-dof is the mean of exp(-t·r²) over a gamma distribution of t, and
+/// so nearly a sum of Gaussians whose widths double. Each is a five-tap blur on a mesh of its own
+/// scale, so the potential is one pass down a pyramid of meshes and one pass up. The force is half
+/// its slope.
 class Repulsion {
  public:
   /// `forces` is laid out as the positions are.
-  Repulsion(Run& run, std::size_t points, Matrix<float> forces);
+  Repulsion(Run& run, std::size_t points, Matrix<float> forces, double dof = 1);
 
-  /// Sets forces_i = Σ w²·(y_i - y_j), and returns Σ w over ordered pairs, for w = 1 / (1 + r²).
+  /// Sets forces_i = Σ w·(y_i - y_j) / (1 + r² / dof), and returns Σ w over ordered pairs.
   double compute(Matrix<const float> positions, std::span<const Spread> blocks,
                  const Spread& whole);
 
@@ -31,6 +32,7 @@ class Repulsion {
 
   Run& run_;
   std::size_t points_;
+  double dof_;
   Matrix<float> forces_;
   Array<float> charges_;
   Array<float> potentials_;

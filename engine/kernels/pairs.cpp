@@ -131,9 +131,9 @@ double entropy(const Triangle& p, Matrix<const float> y) {
   return weighted / mass + std::log(2 * total);
 }
 
-template <std::size_t D>
+template <std::size_t D, bool cauchy>
 double repel(Matrix<const float> y, std::size_t points, std::size_t first, std::size_t last,
-             Matrix<float> repulsion) {
+             Matrix<float> repulsion, float dof) {
   double total = 0;
   for (std::size_t i = first; i < last; i += width) {
     Floats one[D], other[D], gap[D], push[D], weights = all(0);
@@ -141,10 +141,15 @@ double repel(Matrix<const float> y, std::size_t points, std::size_t first, std::
     const Floats index = Iota(df, static_cast<float>(i));
     for (std::size_t j = 0; j < points; ++j) {
       BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) other[a] = all(y(a, j));
-      const Floats w = IfThenZeroElse(index == all(static_cast<float>(j)),
-                                      ApproximateReciprocal(spread_of(one, other, gap)));
+      Floats spread = spread_of(one, other, gap);
+      if constexpr (!cauchy) spread = MulAdd(spread - all(1), all(1 / dof), all(1));
+      const Floats u = ApproximateReciprocal(spread);
+      // The floor keeps clear of denormals, which are slow.
+      const Floats w =
+          IfThenZeroElse(index == all(static_cast<float>(j)),
+                         cauchy ? u : hn::Exp(df, Max(all(-dof) * hn::Log(df, spread), all(-60))));
       weights = weights + w;
-      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) push[a] = MulAdd(w * w, gap[a], push[a]);
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) push[a] = MulAdd(w * u, gap[a], push[a]);
     }
     BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) store(push[a], &repulsion(a, i));
     total += sum(IfThenElseZero(index < all(static_cast<float>(points)), weights));
@@ -162,8 +167,10 @@ double CrossEntropy(const Triangle& p, Matrix<const float> y) {
 }
 
 double ExactRepulsion(Matrix<const float> y, std::size_t points, std::size_t first,
-                      std::size_t last, Matrix<float> repulsion) {
-  return (y.rows == 2 ? repel<2> : repel<3>)(y, points, first, last, repulsion);
+                      std::size_t last, Matrix<float> repulsion, float dof) {
+  const auto kernel = y.rows == 2 ? (dof == 1 ? repel<2, true> : repel<2, false>)
+                                  : (dof == 1 ? repel<3, true> : repel<3, false>);
+  return kernel(y, points, first, last, repulsion, dof);
 }
 
 }  // namespace bigmap::HWY_NAMESPACE
@@ -209,8 +216,8 @@ double cross_entropy(const Triangle& p, Matrix<const float> positions) {
 }
 
 double exact_repulsion(Matrix<const float> positions, std::size_t points, std::size_t first,
-                       std::size_t last, Matrix<float> repulsion) {
-  return HWY_DYNAMIC_DISPATCH(ExactRepulsion)(positions, points, first, last, repulsion);
+                       std::size_t last, Matrix<float> repulsion, float dof) {
+  return HWY_DYNAMIC_DISPATCH(ExactRepulsion)(positions, points, first, last, repulsion, dof);
 }
 
 }  // namespace bigmap

@@ -45,8 +45,8 @@ double pair_forces(const Triangle& p, Matrix<const float> positions, Matrix<floa
 double cross_entropy(const Triangle& p, Matrix<const float> positions);
 
 /// The repulsion on points `first` to `last`, multiples of `lanes`, from the first `points`.
-/// Returns their part of Σ w.
+/// Returns their part of Σ w. Here w is (1 + distance² / dof)^-dof, and a force half its slope.
 double exact_repulsion(Matrix<const float> positions, std::size_t points, std::size_t first,
-                       std::size_t last, Matrix<float> repulsion);
+                       std::size_t last, Matrix<float> repulsion, float dof = 1);
 
 }  // namespace bigmap

@@ -72,9 +72,9 @@ HWY_INLINE void fetch_ends(const std::uint32_t* edges, std::size_t count, std::u
 
 template <std::size_t D, bool with_cost>
 double pull(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
-            Matrix<float> attraction) {
-  // Distances stay in units of the code, in which 1 is this.
-  const float one = 1 / (coded.unit * coded.unit), weight_unit = p.code.unit * p.code.unit;
+            Matrix<float> attraction, float dof) {
+  // Distances stay in units of the code, in which the kernel's squared width is this.
+  const float one = dof / (coded.unit * coded.unit), weight_unit = dof * p.code.unit * p.code.unit;
   const Matrix<std::int32_t> codes = coded.codes;
   const auto end_bits = Set(du, p.code.end_bits);
   constexpr std::size_t batch = 128 * lanes;
@@ -119,10 +119,10 @@ double pull(const Affinities& p, const Coded& coded, std::size_t first, std::siz
 }
 
 double Attract(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
-               Matrix<float> attraction, bool with_cost) {
+               Matrix<float> attraction, bool with_cost, float dof) {
   const auto kernel = attraction.rows == 2 ? (with_cost ? pull<2, true> : pull<2, false>)
                                            : (with_cost ? pull<3, true> : pull<3, false>);
-  return kernel(p, coded, first, last, attraction);
+  return kernel(p, coded, first, last, attraction, dof);
 }
 
 /// A gain grows while the point keeps moving downhill along its axis, and shrinks when it turns.
@@ -183,8 +183,8 @@ void encode_positions(Matrix<const float> positions, std::size_t first, std::siz
 }
 
 double attract(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
-               Matrix<float> attraction, bool with_cost) {
-  return HWY_DYNAMIC_DISPATCH(Attract)(p, coded, first, last, attraction, with_cost);
+               Matrix<float> attraction, bool with_cost, float dof) {
+  return HWY_DYNAMIC_DISPATCH(Attract)(p, coded, first, last, attraction, with_cost, dof);
 }
 
 void take_step(const Step& step, std::size_t first, std::size_t last,

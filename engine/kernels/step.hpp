@@ -46,10 +46,10 @@ struct Affinities {
   Matrix<const std::uint32_t> edges;
 };
 
-/// attraction_i = Σ p·(y_i - y_j) / (1 + distance²), written from column 0 on. If `with_cost`,
-/// returns Σ p·log(1 + distance²).
+/// attraction_i = Σ p·(y_i - y_j) / (1 + distance² / dof), written from column 0 on. If
+/// `with_cost`, returns Σ p·dof·log(1 + distance² / dof).
 double attract(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
-               Matrix<float> attraction, bool with_cost);
+               Matrix<float> attraction, bool with_cost, float dof = 1);
 
 /// The gradient is pull · attraction - push · repulsion + tether · (y - centre - stretch · anchor).
 struct Step {

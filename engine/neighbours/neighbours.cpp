@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "kernels/edge.hpp"
-#include "kernels/precision.hpp"
 #include "neighbours/copies.hpp"
+#include "neighbours/perplexities.hpp"
 #include "neighbours/search.hpp"
 #include "numeric/random.hpp"
 #include "run/run.hpp"
@@ -21,17 +21,10 @@ constexpr SectionOf<std::uint32_t> partial_weighed(partial, "weighed");
 
 constexpr double poor_recall = 0.5;
 
-/// The share of a row's attraction that goes to its wider neighbourhood. That stands for the tail
-/// of its kernel, of which a list that is long for its perplexity leaves little.
-float mid_share(double perplexity, std::size_t neighbours) {
-  const double shortness = std::min(1.0, perplexity / (0.6 * static_cast<double>(neighbours)));
-  return static_cast<float>(0.16 * std::pow(shortness, 4));
-}
-
 struct Weigher {
   const Search& search;
   const Places& places;
-  double perplexity;
+  std::span<const double> perplexities;
   float wide;
   EdgeCode code;
 
@@ -51,14 +44,14 @@ struct Weigher {
     std::vector<float> p(round_up(near.size(), lanes), INFINITY);
     std::ranges::copy(found.near.squared(query), p.begin());
     const double precision =
-        fit_precision(p, perplexity, {}, 3 / (p[near.size() - 1] - p[0] + 1e-30));
-    to_probabilities(p, precision);
+        to_affinities(p, perplexities, 3 / (p[near.size() - 1] - p[0] + 1e-30));
     record.back() = std::bit_cast<std::uint32_t>(static_cast<float>(precision));
 
     // A repeated row's mid edges hold its copies together, the more firmly the more they are.
     const std::int32_t own = search.originals()(places.order(place));
     const std::size_t copies = places.copies(own), first = places.of_row(own);
-    const float share = std::max(wide, static_cast<float>((copies - 1) / (copies + perplexity)));
+    const float share =
+        std::max(wide, static_cast<float>((copies - 1) / (copies + perplexities.back())));
     const auto& mid = found.mid[query];
     Random random(0, "", place);
     for (std::size_t k = 0; k < near.size(); ++k) {
@@ -100,7 +93,7 @@ void report_recall(Run& run, double recall) {
 void find_neighbours(Run& run) {
   const std::size_t rows = run.catalogue().get(fact::rows);
   const std::size_t k = run.options().integer(option::neighbours), edges = k + Search::mid_count;
-  const double perplexity = run.options().real(option::perplexity);
+  const std::vector<double> perplexities = perplexities_of(run.options());
   const EdgeCode code(rows);
   if (!run.has(partial_weighed)) {
     // Release 1.0.0 may have begun these, in an order of its own.
@@ -115,7 +108,7 @@ void find_neighbours(Run& run) {
   run.part(0.6, 0.9);
   const auto records =
       run.fill(partial_weighed, rows, edges + 1, 512,
-               Weigher{search, places, perplexity, mid_share(perplexity, k), code});
+               Weigher{search, places, perplexities, mid_share(perplexities.back(), k), code});
 
   run.part(0.9, 0.95);
   run.fill(section::search_edges, rows, edges, 2048,

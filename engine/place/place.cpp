@@ -27,23 +27,31 @@ Position minus(const Position& a, const Position& b) {
 }
 float squared_length(const Position& a) { return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]; }
 
-/// Σ w² (y - y_j) / Σ w over the map's points, where w = 1 / (1 + ‖y - y_j‖²), by Barnes and Hut.
-Position repulsion(const PointTree& tree, const Position& y) {
+/// The forces under which the map was made.
+struct Forces {
+  float dof;
+  float pull;
+};
+
+/// Σ w u (y - y_j) / Σ w over the map's points, by Barnes and Hut, where w = u^dof and
+/// u = 1 / (1 + ‖y - y_j‖² / dof).
+Position repulsion(const PointTree& tree, const Position& y, float dof) {
   const auto unit = static_cast<float>(tree.unit());
   const Position at{y[0] / unit, y[1] / unit, y[2] / unit};
-  const float area = unit * unit;
+  const float area = unit * unit / dof;
   Position push{};
   float total = 0;
   const auto add = [&](const Position& gap, float squared, std::size_t points) {
-    const float w = 1 / (1 + squared * area);
-    const float mass = static_cast<float>(points) * w;
+    const float u = 1 / (1 + squared * area);
+    const float mass = static_cast<float>(points) * (dof == 1 ? u : std::pow(u, dof));
     total += mass;
-    for (std::size_t axis = 0; axis < 3; ++axis) push[axis] += mass * w * gap[axis];
+    for (std::size_t axis = 0; axis < 3; ++axis) push[axis] += mass * u * gap[axis];
   };
   tree.walk([&](std::size_t index, const PointTree::Node& node) {
     const Position gap = minus(at, node.centre);
     const float squared = squared_length(gap);
-    if (squared_length(minus(node.high, node.low)) * area < 1 + squared * area) {
+    if (squared_length(minus(node.high, node.low)) * area * std::max(dof, 1.0F) <
+        1 + squared * area) {
       add(gap, squared, node.size());
       return false;
     }
@@ -54,7 +62,7 @@ Position repulsion(const PointTree& tree, const Position& y) {
     }
     return false;
   });
-  for (float& force : push) force *= unit / total;
+  for (float& force : push) force *= unit / std::max(total, 1e-30F);
   return push;
 }
 
@@ -71,7 +79,7 @@ Position median(const std::vector<Position>& points) {
 /// Minimises t-SNE's cost for one row. Each step goes to where the forces would balance if their
 /// weights stayed as they are, which needs no learning rate.
 Position fit_alone(const Shortlists& nearest, std::size_t row, Matrix<const float> map,
-                   const PointTree& tree) {
+                   const PointTree& tree, Forces forces) {
   std::vector<float> p(nearest.squared(row).begin(), nearest.squared(row).end());
   if (p.empty())
     refuse("a row's distances to the mapped rows are too large to compute; rescale it");
@@ -84,13 +92,13 @@ Position fit_alone(const Shortlists& nearest, std::size_t row, Matrix<const floa
   Position y = median(anchors);
   Position push{};
   for (int step = 0; step < 30; ++step) {
-    if (step % 10 == 0 && step > 0) push = repulsion(tree, y);  // It changes slowly.
+    if (step % 10 == 0 && step > 0) push = repulsion(tree, y, forces.dof);  // It changes slowly.
     Position force = push;
     // Attraction fades with distance, so an undamped push could throw the row ever farther.
     float stiffness = std::sqrt(squared_length(push));
     for (std::size_t j = 0; j < anchors.size(); ++j) {
       const Position gap = minus(anchors[j], y);
-      const float pull = exaggeration * p[j] / (1 + squared_length(gap));
+      const float pull = forces.pull * p[j] / (1 + squared_length(gap) / forces.dof);
       stiffness += pull;
       for (std::size_t axis = 0; axis < 3; ++axis) force[axis] += pull * gap[axis];
     }
@@ -103,20 +111,23 @@ void fit_rows(Run& run) {
   const Space mapped(*run.reference);
   const auto map = run.reference->open(section::embedding);
   const auto rows = open_prepared(run);
+  const Options& made = run.reference->options();
+  const Forces forces{static_cast<float>(made.real(option::dof)),
+                      exaggeration * static_cast<float>(made.real(option::late_exaggeration))};
   run.part(0, 0.1);
   const PointTree tree(run, map, 8);
   run.part(0.1, 0.2);
   const NearestMapped search(run, mapped.prepared, mapped.norm, tree);
   run.part(0.2, 1);
   const std::size_t task = std::clamp<std::size_t>(ceil_div(1 << 16, rows.columns), 16, 1024);
-  run.fill(section::embedding, rows.rows, map.columns, task,
-           [&](std::size_t first, Matrix<float> placed) {
-             const Shortlists nearest =
-                 search.find(rows.slice(first, first + placed.rows), neighbours);
-             for (std::size_t i = 0; i < placed.rows; ++i) {
-               std::copy_n(fit_alone(nearest, i, map, tree).begin(), map.columns, &placed(i));
-             }
-           });
+  run.fill(
+      section::embedding, rows.rows, map.columns, task,
+      [&](std::size_t first, Matrix<float> placed) {
+        const Shortlists nearest = search.find(rows.slice(first, first + placed.rows), neighbours);
+        for (std::size_t i = 0; i < placed.rows; ++i) {
+          std::copy_n(fit_alone(nearest, i, map, tree, forces).begin(), map.columns, &placed(i));
+        }
+      });
 }
 
 void assign_clusters(Run& run) {

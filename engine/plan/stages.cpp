@@ -163,7 +163,8 @@ std::span<const Stage> all_stages() {
     {.name = "neighbours", .function = STAGE(find_neighbours), .plans = automatic,
      .reads = space + graph,
      .writes = {neighbours, precisions, search_order, search_edges, fact::neighbour_recall},
-     .options = {option::neighbours, option::perplexity, option::input_kind, option::seed}},
+     .options = {option::neighbours, option::perplexity, option::perplexities, option::input_kind,
+       option::seed}},
 
     {.name = "affinities", .function = STAGE(weigh_affinities), .plans = automatic,
      .writes = affinities,
@@ -174,7 +175,8 @@ std::span<const Stage> all_stages() {
      .updates = history + Keys{refine_positions, refine_velocity, refine_gains, refine_repulsion,
        fact::refine_q_sum, fact::refine_steps, fact::refine_faithfulness,
        fact::refine_stretched_from, embedding},
-     .options = {option::steps, option::exaggeration, option::dimensions}},
+     .options = {option::steps, option::exaggeration, option::late_exaggeration, option::dof,
+       option::dimensions}},
 
     {.name = "density", .function = STAGE(estimate_density), .plans = any_method,
      .reads = {embedding},

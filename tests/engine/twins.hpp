@@ -40,6 +40,15 @@ struct Pair {
   double w;  // 1 / (1 + distance²)
 };
 
+/// The kernel with `dof` degrees of freedom, from the w of one degree.
+struct Kernel {
+  double dof = 1;
+
+  double attraction(double w) const { return 1 / (1 + (1 / w - 1) / dof); }
+  double weight(double w) const { return dof == 1 ? w : std::pow(attraction(w), dof); }
+  double repulsion(double w) const { return weight(w) * attraction(w); }
+};
+
 inline Pair pair_of(Matrix<const float> y, std::size_t i, std::size_t j) {
   Pair pair{};
   double spread = 1;
@@ -80,16 +89,16 @@ double force_error(Matrix<const float> forces, std::size_t points, std::size_t s
 }
 
 inline double repulsion_error(Matrix<const float> y, Matrix<const float> forces, std::size_t points,
-                              std::size_t stride) {
+                              std::size_t stride, Kernel kernel = {}) {
   return force_error(forces, points, stride, [&](std::size_t i) {
-    return force_on(y, points, i, [](std::size_t, double w) { return w * w; });
+    return force_on(y, points, i, [&](std::size_t, double w) { return kernel.repulsion(w); });
   });
 }
 
-inline double sum_of_weights(Matrix<const float> y, std::size_t points) {
+inline double sum_of_weights(Matrix<const float> y, std::size_t points, Kernel kernel = {}) {
   double total = 0;
   for (std::size_t i = 0; i < points; ++i) {
-    for (std::size_t j = 0; j < i; ++j) total += 2 * pair_of(y, i, j).w;
+    for (std::size_t j = 0; j < i; ++j) total += 2 * kernel.weight(pair_of(y, i, j).w);
   }
   return total;
 }

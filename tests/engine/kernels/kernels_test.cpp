@@ -290,23 +290,42 @@ TEST_P(Kernels, SparseAttractionMatches) {
     std::vector<std::uint64_t> starts;
     for (std::size_t group = 0; group <= y.columns / lanes; ++group)
       starts.push_back(group * points);
-    double cost = 0;
     for (std::size_t k = 0; k < plain.size(); ++k) {
       const std::size_t i = k / points, j = k % points;
       edges[(starts[i / lanes] + j) * lanes + i % lanes] =
           code.encode(j, static_cast<float>(plain[k] / 2));
-      cost -= plain[k] / 2 * std::log(twin::pair_of(y, i, j).w);
     }
     std::vector<std::int32_t> codes(2 * y.columns);
     const Coded coded{{codes.data(), 2, y.columns}, {-5, -5, -5}, 10.0F / 65535};
     encode_positions(y, 0, y.columns, coded);
     const Buffer<float> attraction(y.rows, y.columns);
     const Affinities affinities{code, starts, {edges.data(), edges.size() / lanes, lanes}};
-    EXPECT_NEAR(attract(affinities, coded, 0, y.columns, attraction, true) / cost, 1, rough);
-    for (float& force : attraction.all()) force *= 2;
-    EXPECT_LT(
-        twin::force_error(attraction, points, 1, [&](auto i) { return partial.attraction(i); }),
-        rough);
+    for (const float dof : {0.1F, 0.5F, 1.0F, 3.0F, 100.0F}) {
+      const twin::Kernel kernel{dof};
+      double cost = 0;
+      for (std::size_t k = 0; k < plain.size(); ++k) {
+        cost -= plain[k] / 2 * std::log(kernel.weight(twin::pair_of(y, k / points, k % points).w));
+      }
+      EXPECT_NEAR(attract(affinities, coded, 0, y.columns, attraction, true, dof) / cost, 1, rough);
+      const auto exact = [&](std::size_t i) {
+        return twin::force_on(partial.y, partial.points, i, [&](std::size_t j, double w) {
+          return partial.plain[i * partial.points + j] / 2 * kernel.attraction(w);
+        });
+      };
+      EXPECT_LT(twin::force_error(attraction, points, 1, exact), rough) << dof;
+    }
+  });
+}
+
+TEST_P(Kernels, ExactRepulsionMatchesForAnyTail) {
+  for_each_partial([](const Partial& partial) {
+    const auto& [points, y, plain, p] = partial;
+    const Buffer<float> forces(y.rows, y.columns);
+    for (const float dof : {0.1F, 0.5F, 3.0F, 100.0F}) {
+      const double q_sum = exact_repulsion(y, points, 0, y.columns, forces, dof);
+      EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points, {dof}), 1, rough) << dof;
+      EXPECT_LT(twin::repulsion_error(y, forces, points, 1, {dof}), rough) << dof;
+    }
   });
 }
 
@@ -356,6 +375,24 @@ TEST_P(Kernels, RepulsionOnMeshesIsNearTheExactSum) {
     const double q_sum = repulsion.compute(y, spreads.blocks, spreads.whole);
     EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points), 1, 0.02) << dimensions << ' ' << radius;
     EXPECT_LT(twin::repulsion_error(y, forces, points, 7), 0.06) << dimensions << ' ' << radius;
+  }
+}
+
+TEST(Repulsion, OnMeshesIsNearTheExactSumForAnyTail) {
+  constexpr std::size_t points = 1041;
+  for (const std::size_t dimensions : {2, 3}) {
+    for (const auto& [dof, radius] :
+         {std::pair{0.1, 0.3}, {0.5, 2.0}, {0.5, 9.0}, {2.0, 2.0}, {5.0, 1.5}, {100.0, 1.5}}) {
+      SCOPED_TRACE(testing::Message() << dimensions << "-D, dof " << dof << ", radius " << radius);
+      const Buffer<float> y(dimensions, round_up(points, lanes)), forces(dimensions, y.columns);
+      twin::scatter_clumps(y, points, radius);
+      const twin::Spreads spreads(y, points);
+      Solo solo;
+      const double q_sum =
+          Repulsion(solo.run(), points, forces, dof).compute(y, spreads.blocks, spreads.whole);
+      EXPECT_NEAR(q_sum / twin::sum_of_weights(y, points, {dof}), 1, dof > 1 ? 0.05 : 0.02);
+      EXPECT_LT(twin::repulsion_error(y, forces, points, 7, {dof}), 0.06);
+    }
   }
 }
 
