@@ -11,8 +11,10 @@ import pandas as pd
 import pytest
 import scipy.sparse
 from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import check_estimator
 
 import bigmap
@@ -73,6 +75,74 @@ def test_the_estimator_works_in_a_pipeline_of_frames():
     assert list(result.columns) == ["bigmap0", "bigmap1", "bigmap2"]
     assert result.index.equals(frame.index)
     assert "BigMap" in pipeline._repr_html_()
+
+
+GAPS = np.where(np.isin(ROWS, [ROWS[3, 1], ROWS[7, 0]]), np.nan, ROWS)
+WITH_GAPS = {
+    "array": GAPS,
+    "sparse": scipy.sparse.csr_array(GAPS),
+    "repeated index": pd.DataFrame(GAPS, index=["r"] * 200),
+}
+
+
+@pytest.mark.parametrize("form", WITH_GAPS)
+def test_dropped_rows_keep_their_place_among_new_ones(form):
+    rows = WITH_GAPS[form]
+    model = bigmap.BigMap(missing="drop", **QUICK).fit(rows)
+    assert len(model.embedding_) == len(model.labels_) == len(model.map_.ids) == 198
+    placed, clusters = model.transform(rows[:9]), model.predict(rows[:9])
+    complete = model.map_.transform(np.delete(ROWS[:9], [3, 7], axis=0))
+    assert np.array_equal(np.delete(placed, [3, 7], axis=0), complete.embedding)
+    assert np.array_equal(np.delete(clusters, [3, 7]), complete.clusters)
+    assert np.isnan(placed[[3, 7]]).all() and list(clusters[[3, 7]]) == [-1, -1]
+    assert list(model.predict(rows[3:4])) == list(model.predict(rows[3:8:4]))[:1] == [-1]
+
+
+def test_a_pipeline_that_drops_rows_learns_from_the_others():
+    model = bigmap.BigMap(missing="drop", keep_rows=True, **QUICK)
+    pipeline = make_pipeline(model, HistGradientBoostingClassifier(max_iter=5)).fit(GAPS, GROUPS)
+    assert set(np.flatnonzero(pipeline.predict(GAPS) != GROUPS)) <= {3, 7}
+    assert list(np.flatnonzero(model.labels_ < 0)) == [3, 7]
+    assert np.array_equal(np.delete(model.embedding_, [3, 7], axis=0), model.map_.embedding)
+
+
+def test_fit_replaces_its_own_file_and_no_other(tmp_path):
+    model = bigmap.BigMap(path=tmp_path / "a.bigmap", **QUICK).fit(ROWS[:50]).fit(ROWS[:60])
+    other = clone(model)
+    for _ in range(2):
+        with pytest.raises(bigmap.Error, match="force"):
+            other.fit(ROWS)
+    assert bigmap.open(model.path).info["rows"] == 60
+
+
+def test_new_rows_need_only_the_columns_that_were_mapped():
+    numbers = pd.DataFrame(ROWS, columns=list("abcd"))
+    frame = numbers.assign(kind=GROUPS.astype(str))
+    model = bigmap.BigMap(labels="kind", drop_columns="d", **QUICK).fit(frame)
+    assert np.array_equal(model.transform(frame[list("abc")][:5]), model.transform(frame[:5]))
+    with pytest.raises(ValueError, match="lacks 1 column"):
+        model.transform(frame[list("ab")])
+    model = bigmap.BigMap(**QUICK).fit(numbers)
+    assert np.array_equal(model.transform(frame[:5]), model.transform(numbers[:5]))
+
+
+def test_the_options_that_name_columns_of_a_file_hold_for_new_rows(tmp_path):
+    frame = pd.DataFrame(ROWS, columns=list("abcd")).assign(number=range(200))
+    frame.to_csv(path := tmp_path / "rows.csv", index=False)
+    model = bigmap.BigMap(ids="number", annotations="d", **QUICK).fit(path)
+    assert np.array_equal(model.transform(path), model.map_.transform(ROWS[:, :3]).embedding)
+
+
+def test_distances_are_not_offered_for_cross_validation():
+    assert not get_tags(bigmap.BigMap(input_kind="distances")).input_tags.pairwise
+
+
+def test_an_estimator_pickled_without_the_newer_parameters_still_places(fitted):
+    old = pickle.loads(pickle.dumps(fitted))
+    del old.keep_rows, old.decimal
+    old = pickle.loads(pickle.dumps(old))
+    assert old.get_params() == fitted.get_params()
+    assert np.array_equal(old.transform(ROWS[:5]), fitted.transform(ROWS[:5]))
 
 
 def test_random_state_and_n_jobs_are_seed_and_workers():

@@ -49,7 +49,7 @@ def add_input(
     options = dict(options)
     kept = {} if annotations is None else dict(annotations.items())
     if is_frame(data):
-        data, others = _split_frame(data)
+        data, others = split_frame(data)
         kept = others | kept
         column_names = data.columns if column_names is None else column_names
         if ids is None and not data.index.equals(sys.modules["pandas"].RangeIndex(len(data))):
@@ -81,7 +81,7 @@ def add_input(
         handle.call("set_init", *_dense(_supported(start)))
 
 
-def _split_frame(frame: Any) -> tuple[Any, dict[Any, Column]]:
+def split_frame(frame: Any) -> tuple[Any, dict[Any, Column]]:
     """The numeric columns, and the others by name."""
     if any(dtype == np.dtype(object) for dtype in frame.dtypes):
         frame = frame.infer_objects()

@@ -148,9 +148,13 @@ class Map:
     ) -> "Map":
         """Places new rows. The result has `embedding`, `clusters`, `basins` and `to_frame`, which
         also holds what `transfer` predicts."""
+        return self._transform(data, options, ids=ids, annotations=annotations)
+
+    def _transform(self, data: Data, options: dict[str, object], **columns: Column) -> "Map":
+        """Here `options` may have the library's own `ids` and `annotations`, which name columns."""
         placed = Map(Handle("create", None), self._progress, self._options)
         options = self._options | options
-        add_input(placed._handle, data, options, ids=ids, annotations=annotations)
+        add_input(placed._handle, data, options, **columns)
         with self._handle.lock:
             self._working = placed._handle
             try:
