@@ -55,65 +55,72 @@ HWY_INLINE void decode(Fetch fetch, Floats (&position)[D]) {
   if constexpr (D == 3) position[2] = ConvertTo(df, fetch(1));
 }
 
-/// Scalar loads beat gather instructions threefold wherever microcode guards those, and match them
-/// elsewhere.
-HWY_INLINE void fetch_ends(const std::uint32_t* edges, std::size_t count, std::uint32_t end_mask,
-                           const std::int32_t* codes, std::int32_t* fetched) {
-  for (std::size_t at = 0; at < count; at += width) {
-    __builtin_prefetch(edges + at + 64 * lanes);
-    Store(BitCast(di, And(LoadU(du, edges + at), Set(du, end_mask))), di, fetched + at);
-  }
-  // Being volatile keeps the compiler from assembling vectors, which is slower.
-  for (volatile std::int32_t* some = fetched; some < fetched + count; some += lanes) {
-    BIGMAP_UNROLLED for (std::size_t lane = 0; lane < lanes; ++lane) some[lane] =
-        codes[static_cast<std::uint32_t>(some[lane])];
+/// The codes at the ends of `Count` edges, each in its own lane. Broadcasts and blends beat gather
+/// instructions threefold wherever microcode guards those, and match them elsewhere.
+template <std::size_t Count = width>
+HWY_INLINE Integers fetch_ends(const std::uint32_t* edges, std::uint32_t end_mask,
+                               const std::int32_t* codes) {
+  if constexpr (Count == 1) {
+    return Set(di, codes[*edges & end_mask]);
+  } else {
+    const Integers low = fetch_ends<Count / 2>(edges, end_mask, codes);
+    const Integers high = fetch_ends<Count / 2>(edges + Count / 2, end_mask, codes);
+#if HWY_TARGET != HWY_SCALAR
+    constexpr hn::Repartition<std::int64_t, decltype(di)> pairs;
+    if constexpr (Count == 4)
+      return BitCast(di, OddEven(BitCast(pairs, high), BitCast(pairs, low)));
+    if constexpr (Count == 8) return OddEvenBlocks(high, low);
+    if constexpr (Count == 16) return ConcatUpperLower(di, high, low);
+#endif
+    return OddEven(high, low);
   }
 }
+
+/// The codes of more points than this do not stay in a core's own cache.
+constexpr std::size_t most_cached_points = 1 << 17;
 
 template <std::size_t D, bool with_cost>
 double pull(const Affinities& p, const Coded& coded, std::size_t first, std::size_t last,
             Matrix<float> attraction, float dof) {
   // Distances stay in units of the code, in which the kernel's squared width is this.
   const float one = dof / (coded.unit * coded.unit), weight_unit = dof * p.code.unit * p.code.unit;
-  const Matrix<std::int32_t> codes = coded.codes;
+  const std::int32_t* const codes[2] = {coded.codes.data, &coded.codes(D - 2)};
+  const std::uint32_t end_mask = p.code.end_mask();
   const auto end_bits = Set(du, p.code.end_bits);
-  constexpr std::size_t batch = 128 * lanes;
-  HWY_ALIGN std::int32_t fetched[D - 1][batch];
+  constexpr std::size_t ahead = 16;
+  const std::size_t rows_to_look_ahead =
+      coded.codes.columns > most_cached_points ? std::max(p.edges.rows, ahead) - ahead : 0;
   double cost = 0;
-  std::ranges::fill(attraction.all(), 0);
-  for (std::size_t group = first; group < last; group += lanes) {
-    const auto all_edges =
-        p.edges.slice(p.starts[group / lanes], p.starts[group / lanes + 1]).all();
-    for (std::size_t done = 0; done < all_edges.size(); done += batch) {
-      const auto edges = all_edges.subspan(done, std::min(batch, all_edges.size() - done));
-      for (std::size_t row = 0; row < D - 1; ++row) {
-        fetch_ends(edges.data(), edges.size(), p.code.end_mask(), &codes(row), fetched[row]);
-      }
-      for (std::size_t i = group; i < group + lanes; i += width) {
-        Floats own[D], other[D], total[D], logs = all(0);
-        decode([&](std::size_t row) HWY_ATTR { return LoadU(di, &codes(row, i)); }, own);
-        BIGMAP_UNROLLED for (Floats& axis : total) axis = all(0);
-        for (std::size_t at = i - group; at < edges.size(); at += lanes) {
-          decode([&](std::size_t row) HWY_ATTR { return Load(di, &fetched[row][at]); }, other);
-          Floats gap[D], spread = all(one);
-          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
-            gap[a] = own[a] - other[a];
-            spread = MulAdd(gap[a], gap[a], spread);
-          }
-          const Floats root = ConvertTo(df, BitCast(di, LoadU(du, &edges[at]) >> end_bits));
-          const Floats force = root * root * ApproximateReciprocal(spread);
-          BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] =
-              MulAdd(force, gap[a], total[a]);
-          if constexpr (with_cost)
-            logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
+  for (std::size_t i = first; i < last; i += width) {
+    Floats own[D], other[D], total[D], logs = all(0);
+    decode([&](std::size_t row) HWY_ATTR { return LoadU(di, codes[row] + i); }, own);
+    BIGMAP_UNROLLED for (Floats& axis : total) axis = all(0);
+    const std::size_t bottom = p.starts[i / lanes + 1];
+    for (std::size_t row = p.starts[i / lanes]; row < bottom; ++row) {
+      const std::uint32_t* const edges = p.edges.data + row * lanes + i % lanes;
+      __builtin_prefetch(edges + 4 * ahead * lanes);
+      if (row < rows_to_look_ahead) {
+        BIGMAP_UNROLLED for (std::size_t k = 0; k < (D - 1) * width; ++k) {
+          __builtin_prefetch(codes[k / width] + (edges[ahead * lanes + k % width] & end_mask), 0,
+                             2);
         }
-        BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
-          float* const to = &attraction(a, i - first);
-          store(MulAdd(total[a], all(weight_unit / coded.unit), load(to)), to);
-        }
-        if constexpr (with_cost) cost += sum(logs) * weight_unit;
       }
+      decode([&](std::size_t k) HWY_ATTR { return fetch_ends(edges, end_mask, codes[k]); }, other);
+      Floats gap[D], spread = all(one);
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+        gap[a] = own[a] - other[a];
+        spread = MulAdd(gap[a], gap[a], spread);
+      }
+      const Floats root = ConvertTo(df, BitCast(di, LoadU(du, edges) >> end_bits));
+      const Floats force = root * root * ApproximateReciprocal(spread);
+      BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) total[a] =
+          MulAdd(force, gap[a], total[a]);
+      if constexpr (with_cost) logs = MulAdd(root * root, hn::Log(df, spread * all(1 / one)), logs);
     }
+    BIGMAP_UNROLLED for (std::size_t a = 0; a < D; ++a) {
+      store(total[a] * all(weight_unit / coded.unit), &attraction(a, i - first));
+    }
+    if constexpr (with_cost) cost += sum(logs) * weight_unit;
   }
   return cost;
 }
