@@ -64,13 +64,14 @@ class Groups {
         parent_(rows.size()),
         groups_(rows.size()) {
     std::iota(parent_.begin(), parent_.end(), 0);
-    for (const std::int32_t row : rows) {
+    const auto fetch = [&](std::int32_t other) { __builtin_prefetch(&basins(other)); };
+    links.walk(rows, fetch, [&](std::int32_t row) {
       links.each(row, [&](std::int32_t other) {
         if (other > row || basins(other) != basins(row)) return;
         const std::int32_t a = root(row), b = root(other);
         parent_[std::max(a, b)] = std::min(a, b);
       });
-    }
+    });
     for (const std::int32_t row : rows) count(row);
   }
 

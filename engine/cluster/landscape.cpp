@@ -20,6 +20,12 @@ double squared_difference(const std::vector<double>& a, const std::vector<double
   return squared;
 }
 
+void add_to(Border& sum, const Border& more) {
+  sum = {std::max(sum.saddle, more.saddle),  sum.links + more.links,
+         sum.short_links + more.short_links, std::min(sum.reach, more.reach),
+         sum.reaches + more.reaches,         sum.mutual + more.mutual};
+}
+
 /// Has the lead go through the items in steps that are short enough to stop between.
 void in_steps(Run& run, std::size_t count, std::size_t step, const Run::Task& visit) {
   for (std::size_t first = 0; first < count; first += step) {
@@ -27,17 +33,6 @@ void in_steps(Run& run, std::size_t count, std::size_t step, const Run::Task& vi
     run.lead([&](Store&) {
       for (std::size_t i = first; i < std::min(count, first + step); ++i) visit(i);
     });
-  }
-}
-
-// Until `mirror_borders`, a border is recorded only in the lower-numbered of its basins.
-Border& border_of(Landscape& land, std::int32_t a, std::int32_t b) {
-  return land.clusters[std::min(a, b)].borders[std::max(a, b)];
-}
-
-void mirror_borders(Landscape& land) {
-  for (auto a = static_cast<std::int32_t>(land.clusters.size()); a-- > 0;) {
-    for (const auto& [b, border] : land.clusters[a].borders) land.clusters[b].borders[a] = border;
   }
 }
 
@@ -50,7 +45,7 @@ void find_saddles(Run& run, Landscape& land) {
     if (own < 0) return;
     grid.around(node, 1, [&](std::size_t next) {
       if (labels.data[next] <= own) return;
-      double& saddle = border_of(land, own, labels.data[next]).saddle;
+      double& saddle = land.border(own, labels.data[next]).saddle;
       saddle = std::max(saddle, std::min(density.data[node], density.data[next]));
     });
   });
@@ -107,6 +102,14 @@ void measure_scatter(Run& run, const Members& members, Landscape& land) {
 
 }  // namespace
 
+Border& Landscape::border(std::int32_t a, std::int32_t b) {
+  const auto next = static_cast<std::int32_t>(borders.size());
+  const auto [found, is_new] = clusters[a].borders.try_emplace(b, next);
+  if (!is_new) return borders[found->second];
+  clusters[b].borders.emplace(a, next);
+  return borders.emplace_back();
+}
+
 double Landscape::s2nr() const { return between > 0 ? between / within : 0; }
 
 double Landscape::squared_gap(std::int32_t a, std::int32_t b) const {
@@ -126,7 +129,7 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
 
   Cluster& into = clusters[kept];
   const Cluster from = std::exchange(clusters[absorbed], {});
-  const double links = from.borders.contains(kept) ? from.borders.at(kept).links : 0;
+  const double links = from.borders.contains(kept) ? borders[from.borders.at(kept)].links : 0;
   if (from.rows > 0) {
     const double mean =
         (into.section * into.rows + from.section * from.rows) / (into.rows + from.rows);
@@ -142,15 +145,14 @@ void Landscape::join(std::int32_t kept, std::int32_t absorbed) {
   for (std::size_t i = 0; i < into.mean.size() && from.rows > 0; ++i) {
     into.mean[i] += (from.mean[i] - into.mean[i]) * from.rows / into.rows;
   }
-  for (const auto& [other, border] : from.borders) {
+  std::vector<std::pair<std::int32_t, std::int32_t>> gained;
+  for (const auto& [other, index] : from.borders) {
     clusters[other].borders.erase(absorbed);
     if (other == kept) continue;
-    Border& joined = into.borders[other];
-    joined = {std::max(joined.saddle, border.saddle),  joined.links + border.links,
-              joined.short_links + border.short_links, std::min(joined.reach, border.reach),
-              joined.reaches + border.reaches,         joined.mutual + border.mutual};
-    clusters[other].borders[kept] = joined;
+    const auto [found, is_new] = clusters[other].borders.try_emplace(kept, index);
+    is_new ? gained.push_back({other, index}) : add_to(borders[found->second], borders[index]);
   }
+  into.borders.insert(boost::container::ordered_unique_range, gained.begin(), gained.end());
 }
 
 Landscape survey_basins(Run& run, bool with_links) {
@@ -163,7 +165,6 @@ Landscape survey_basins(Run& run, bool with_links) {
   const Members members = members_of(run, basins, peaks.rows);
   with_links ? survey_links(run, basins, members, land) : find_saddles(run, land);
   measure_scatter(run, members, land);
-  mirror_borders(land);
   return land;
 }
 

@@ -1,9 +1,9 @@
 // What merging knows of the basins and their borders.
 #pragma once
 
+#include <boost/container/flat_map.hpp>
 #include <cmath>
 #include <cstdint>
-#include <map>
 #include <vector>
 
 #include "run/run.hpp"
@@ -32,19 +32,26 @@ struct Cluster {
   double reach = 0;          // The mean of Links::reach in its densest basin.
   double reaches = 0;        // Its sum over all the rows.
   std::vector<double> mean;  // Of its prepared rows.
-  std::map<std::int32_t, Border> borders;
+  /// For each cluster that it meets, the index of their border in the landscape.
+  boost::container::flat_map<std::int32_t, std::int32_t> borders;
 };
 
 /// All that merging needs to know. A cluster has the index of its highest basin, which is its
 /// lowest.
 struct Landscape {
   std::vector<Cluster> clusters;
+  std::vector<Border> borders;
   double rows = 0;
   double link_rank = 0;   // A link's rows are each among this many nearest of the other.
   bool has_gaps = false;  // Distances between means are in the units of the reaches.
   double within = 0;      // The scatter of rows about their clusters' means.
   double between = 0;     // The scatter of those means.
 
+  /// Makes one if they had none.
+  Border& border(std::int32_t a, std::int32_t b);
+  const Border& border(std::int32_t a, std::int32_t b) const {
+    return borders[clusters[a].borders.at(b)];
+  }
   double s2nr() const;
   /// Between two clusters' means.
   double squared_gap(std::int32_t a, std::int32_t b) const;

@@ -67,7 +67,12 @@ class Surveyor {
       found.reach += share * links_.reach(row);
     }
     std::vector<std::int32_t> met;
-    for (const std::int32_t row : rows) {
+    const auto fetch = [&](std::int32_t other) {
+      __builtin_prefetch(&basins_(other));
+      __builtin_prefetch(&map_(other));
+      links_.prefetch_reach(other);
+    };
+    links_.walk(rows, fetch, [&](std::int32_t row) {
       for (std::size_t rank = 0; rank < links_.ranks(); ++rank) {
         const std::int32_t other = links_.neighbours(row)[rank];
         const double weight = weigh(row, rank, other);
@@ -87,7 +92,7 @@ class Surveyor {
         partner.reaches += (links_.reach(row) + links_.reach(other)) / 2;
         ++partner.count;
       }
-    }
+    });
     std::ranges::stable_sort(met, std::greater{},
                              [&](auto basin) { return partners[basin].links; });
     for (std::size_t i = 0; i < met.size(); ++i) {
@@ -131,7 +136,6 @@ class Surveyor {
 };
 
 void record(Matrix<const BasinLinks> found, Landscape& land) {
-  std::map<std::pair<std::int32_t, std::int32_t>, Partner> pairs;
   for (std::int32_t basin = 0; std::cmp_less(basin, found.rows); ++basin) {
     const BasinLinks& own = found(basin);
     Cluster& cluster = land.clusters[basin];
@@ -143,24 +147,21 @@ void record(Matrix<const BasinLinks> found, Landscape& land) {
     cluster.reaches = own.reaches;
     for (const Partner& partner : own.partners) {
       if (partner.links == 0) break;
-      Partner& both = pairs[std::minmax(basin, partner.basin)];
-      both.links += partner.links;
-      both.short_links += partner.short_links;
-      both.reaches += partner.reaches;
-      both.count += partner.count;
+      Border& border = land.border(basin, partner.basin);
+      border.links += partner.links;
+      border.short_links += partner.short_links;
+      border.reaches += partner.reaches;
+      border.mutual += partner.count;
     }
   }
-  for (const auto& [pair, both] : pairs) {
-    Border& border = land.clusters[pair.first].borders[pair.second];
-    border.links = both.links;
-    border.short_links = both.short_links;
-    border.reaches = both.reaches;
-    border.mutual = both.count;
-    if (both.count > 0) border.reach = both.reaches / both.count;
-    for (const std::int32_t basin : {pair.first, pair.second}) {
-      land.clusters[basin].link_ends += both.links;
-      land.clusters[basin].short_ends += both.short_links;
-      border.reach = std::max(border.reach, land.clusters[basin].reach);
+  for (Cluster& cluster : land.clusters) {
+    for (const auto& [other, index] : cluster.borders) {
+      Border& border = land.borders[index];
+      cluster.link_ends += border.links;
+      cluster.short_ends += border.short_links;
+      if (border.mutual == 0) continue;
+      border.reach =
+          std::max({border.reaches / border.mutual, cluster.reach, land.clusters[other].reach});
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 
+#include "kernels/distance.hpp"
 #include "run/run.hpp"
 
 namespace bigmap {
@@ -30,6 +31,20 @@ class Links {
       visit(neighbours_(row, std::countr_zero(left)));
     }
   }
+  /// Calls `visit` with each of `rows`. Their lists lie far apart, so it first has the cache load
+  /// those that are next, and what `fetch` asks for of the rows in them.
+  template <class Fetch, class Visit>
+  void walk(std::span<const std::int32_t> rows, const Fetch& fetch, const Visit& visit) const {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (i + 4 < rows.size()) {
+        prefetch(neighbours(rows[i + 4]));
+        __builtin_prefetch(&ranks_(rows[i + 4]));
+      }
+      if (i + 1 < rows.size()) std::ranges::for_each(neighbours(rows[i + 1]), fetch);
+      visit(rows[i]);
+    }
+  }
+  void prefetch_reach(std::size_t row) const { __builtin_prefetch(&reaches_(row)); }
   /// The logarithm of the distance to the last of those nearest, which falls as density rises.
   float reach(std::size_t row) const { return reaches_(row, 0); }
   /// In D dimensions the distance to a row's k-th neighbour grows as k^(1/D). This is that

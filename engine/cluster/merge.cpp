@@ -26,12 +26,12 @@ constexpr double weakest_links = links_threshold / 50;
 constexpr double strongest_level = 4 * links_threshold;
 
 /// The neighbour across the highest saddle, or -1.
-Index across_highest_saddle(const Cluster& cluster) {
+Index across_highest_saddle(const Landscape& land, Index own) {
   Index best = -1;
   double highest = 0;
-  for (const auto& [other, border] : cluster.borders) {
-    if (border.saddle <= highest) continue;
-    highest = border.saddle;
+  for (const auto& [other, border] : land.clusters[own].borders) {
+    if (land.borders[border].saddle <= highest) continue;
+    highest = land.borders[border].saddle;
     best = other;
   }
   return best;
@@ -57,7 +57,7 @@ class MergeTree {
   void absorb_empty_basins() {
     for (Index basin = basins(); basin-- > 0;) {
       for (Index own = root(basin); land_.clusters[own].rows == 0; own = root(basin)) {
-        const Index other = across_highest_saddle(land_.clusters[own]);
+        const Index other = across_highest_saddle(land_, own);
         join(own, other >= 0 ? other : nearest_to(own, false), 1);
       }
     }
@@ -68,12 +68,20 @@ class MergeTree {
   void merge_by_score(Score score, double least, double rows = infinity) {
     // The queue holds each cluster's best border as it was. Negated, so that ties go to the lowest.
     using Offer = std::tuple<double, Index, Index, Index>;
+    // A border's score holds until one of its clusters is merged.
+    std::vector<double> scores(land_.borders.size(), NAN);
+    const auto join_and_forget = [&](Index a, Index b, double value) {
+      const Index kept = join(a, b, value);
+      for (const auto& [other, border] : land_.clusters[kept].borders) scores[border] = NAN;
+      return kept;
+    };
     const auto best_of = [&](Index a) {
       Offer best{least, 1, 1, a};
       for (const auto& [b, border] : land_.clusters[a].borders) {
         if (std::min(land_.clusters[a].rows, land_.clusters[b].rows) >= rows) continue;
         const auto [low, high] = std::minmax(a, b);
-        best = std::max(best, {score(land_, low, high), -low, -high, a});
+        if (std::isnan(scores[border])) scores[border] = score(land_, low, high);
+        best = std::max(best, {scores[border], -low, -high, a});
       }
       return best;
     };
@@ -86,7 +94,7 @@ class MergeTree {
       const Index a = -minus_a, b = -minus_b;
       const bool holds = owner_[a] == a && owner_[b] == b && score(land_, a, b) == value &&
                          std::min(land_.clusters[a].rows, land_.clusters[b].rows) < rows;
-      queue.push(best_of(holds ? join(a, b, value) : own));
+      queue.push(best_of(holds ? join_and_forget(a, b, value) : own));
     }
   }
 
@@ -109,7 +117,7 @@ class MergeTree {
     std::vector<double> added(basins());
     const auto adopt = [&](Index child) {
       if (parent[child] >= 0) --children[parent[child]];
-      const Index other = across_highest_saddle(land_.clusters[child]);
+      const Index other = across_highest_saddle(land_, child);
       parent[child] = other < child ? other : -1;
       if (parent[child] < 0) return;
       ++children[other];

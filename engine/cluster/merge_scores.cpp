@@ -77,11 +77,11 @@ struct Meeting {
 
 double saddle_score(const Landscape& land, std::int32_t a, std::int32_t b) {
   const Cluster& lower = land.clusters[std::max(a, b)];
-  return lower.peak > 0 ? lower.borders.at(std::min(a, b)).saddle / lower.peak : 0;
+  return lower.peak > 0 ? land.border(a, b).saddle / lower.peak : 0;
 }
 
 double links_score(const Landscape& land, std::int32_t a, std::int32_t b) {
-  const Border& border = land.clusters[a].borders.at(b);
+  const Border& border = land.border(a, b);
   if (border.links == 0) return 0;
   const Meeting meeting{land, land.clusters[a], land.clusters[b], border,
                         land.has_gaps ? std::sqrt(land.squared_gap(a, b)) : 0};
