@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "embed/resources.hpp"
+#include "embed/schedule.hpp"
 #include "formats/sources/source.hpp"
 #include "neighbours/perplexities.hpp"
 #include "run/run.hpp"
@@ -71,7 +72,8 @@ double settle_auto(Options& options, double rows) {
                  std::min(most, std::ceil(options.real(option::perplexity) * length - 1e-9)));
   options.require(option::neighbours, std::ceil(options.real(option::perplexity)), most,
                   because + " and that --perplexity");
-  options.settle(option::steps, 500);
+  const Schedule schedule(static_cast<std::size_t>(rows), 1, 1);
+  options.settle(option::steps, static_cast<double>(schedule.fewest_steps()));
   options.settle(option::exaggeration, std::max(4.0, options.real(option::late_exaggeration)));
   options.settle(option::epochs, 12);
   options.settle(option::iterations, 16);

@@ -5,6 +5,7 @@
 #include "embed/faithfulness.hpp"
 #include "embed/partial_tsne.hpp"
 #include "embed/repulsion.hpp"
+#include "embed/schedule.hpp"
 #include "embed/trace.hpp"
 #include "numeric/buffer.hpp"
 #include "run/run.hpp"
@@ -14,9 +15,6 @@
 namespace bigmap {
 namespace {
 
-constexpr std::size_t exaggerated_steps = 60;
-constexpr float early_momentum = 0.8F;
-constexpr float late_momentum = 0.9F;
 constexpr float longest_move = 5;
 /// The pull towards the layout, without which refining forgets how the groups lay.
 constexpr double tether = 0.009;
@@ -24,19 +22,10 @@ constexpr std::size_t steps_in_trace_row = 25;
 /// Points times steps between two words from the master.
 constexpr std::size_t work_in_epoch = 1'500'000;
 
-// Widening is by far the slowest motion of a map, and a crowded one cannot keep near neighbours. So
-// its last steps are rounds that each begin with a stretch, until one no longer helps.
-constexpr std::size_t first_round = 400;
-constexpr std::size_t steps_in_round = 100;
-constexpr std::size_t stretching_steps = 40;
-constexpr std::size_t most_default_steps = 1500;
-constexpr double least_gain = 0.06;
-/// A larger map is stretched from the start, and its rounds must be worth their longer time.
-constexpr double roomy_points = 32768;
-
 /// The optimiser's state. Points are in the order of the affinities.
 struct Descent {
   std::size_t points;
+  Schedule schedule;
   Array<const std::int32_t> order;
   Affinities affinities;
   Array<const float> rates;
@@ -97,32 +86,19 @@ double set_anchor(Run& run, const Descent& descent) {
   return layout.deviation;
 }
 
-/// The share by which the map is stretched in a step.
-float growth_at(std::size_t step, double points, std::size_t round_from) {
-  if (round_from > 0 && step <= round_from + stretching_steps) {
-    return (round_from == first_round ? 0.2F : 0.4F) / stretching_steps;
-  }
-  // A large map needs more room from the start: the fourth root of its points, over 200 steps.
-  constexpr std::size_t from = 2 * exaggerated_steps, steps = 200;
-  if (points <= roomy_points || step <= from || step > from + steps) return 0;
-  return static_cast<float>(std::log(points / roomy_points) / 4 / steps);
-}
-
 /// Begins another round after `done` steps if this is the first, or the last made the map better.
 void judge_round(Run& run, const Descent& descent, std::size_t done) {
   Catalogue& catalogue = run.catalogue();
+  const Schedule& schedule = descent.schedule;
   const std::size_t last = catalogue.get(fact::refine_stretched_from);
-  if (done != (last == 0 ? first_round : last + steps_in_round) || done >= most_default_steps)
-    return;
+  if (!schedule.ends_round(done, last)) return;
   const double before = catalogue.get(fact::refine_faithfulness);
   const double now =
       measure_faithfulness(run, descent.affinities, descent.positions, descent.points);
   catalogue.set(fact::refine_faithfulness, now);
-  const double dearness =
-      std::pow(std::max(1.0, static_cast<double>(descent.points) / roomy_points), 0.25);
-  if (last > 0 && now - before < least_gain * dearness * std::max(before, 0.1)) return;
+  if (last > 0 && now - before < schedule.least_gain() * std::max(before, 0.1)) return;
   catalogue.set(fact::refine_stretched_from, done);
-  run.options().settle(option::steps, static_cast<double>(done + steps_in_round));
+  run.options().settle(option::steps, static_cast<double>(done + schedule.steps_in_round()));
 }
 
 void inflate(const Descent& descent, float growth, const Moments& map, std::size_t first,
@@ -136,17 +112,16 @@ void inflate(const Descent& descent, float growth, const Moments& map, std::size
 /// Takes one step, and returns the cross-entropy before it if `with_cost`.
 double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t number,
             bool with_cost) {
-  const bool early = number <= exaggerated_steps;
+  const Schedule::Pace pace = descent.schedule.pace(number);
+  const auto exaggeration = static_cast<float>(pace.exaggeration);
   const double late = run.options().real(option::late_exaggeration);
-  const auto exaggeration =
-      static_cast<float>(early ? run.options().real(option::exaggeration) : late);
   const auto dof = static_cast<float>(run.options().real(option::dof));
   const std::size_t dimensions = descent.positions.rows, padded = descent.positions.columns;
   const auto n = static_cast<double>(descent.points);
   const Spread whole = descent.whole();
   const Moments map = moments_of(whole, descent.points);
   // Once the map has unfolded, its repulsion changes slowly enough to serve for two steps.
-  if (early || with_cost || number % 2 == 1) {
+  if (descent.schedule.is_early(number) || with_cost || number % 2 == 1) {
     run.catalogue().set(fact::refine_q_sum,
                         repulsion.compute(descent.positions, descent.spreads.all(), whole));
   }
@@ -160,9 +135,8 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
     encode_positions(descent.positions, first, last, coded);
   });
 
-  // Under a strong pull a map finds its width by itself, and a stretch only disturbs it.
   const float growth =
-      late >= 2 ? 0 : growth_at(number, n, run.catalogue().get(fact::refine_stretched_from));
+      descent.schedule.growth(number, run.catalogue().get(fact::refine_stretched_from));
   const Step move{.positions = descent.positions,
                   .velocity = descent.velocity,
                   .gains = descent.gains,
@@ -174,8 +148,8 @@ double step(Run& run, const Descent& descent, Repulsion& repulsion, std::size_t 
                   .tether = static_cast<float>(late * tether / map.deviation),
                   .stretch = static_cast<float>(map.deviation),
                   .centre = map.centre,
-                  .rate = 1 / exaggeration,
-                  .momentum = early ? early_momentum : late_momentum,
+                  .rate = static_cast<float>(pace.rate) / exaggeration,
+                  .momentum = static_cast<float>(pace.momentum),
                   .longest = longest_move};
   run.blocks(padded, points_in_block,
              {descent.positions, descent.velocity, descent.gains, descent.spreads, descent.costs},
@@ -220,6 +194,8 @@ void refine(Run& run) {
   const auto starts = run.open(section::affinities_starts);
   const auto edges = run.open(section::affinities_edges);
   const Descent descent{.points = points,
+                        .schedule = {points, run.options().real(option::exaggeration),
+                                     run.options().real(option::late_exaggeration)},
                         .order = run.open(section::affinities_order),
                         .affinities = {EdgeCode(points), starts.all(), edges},
                         .rates = run.open(section::affinities_rates),
@@ -250,7 +226,7 @@ void refine(Run& run) {
   };
   const auto steps = [&] { return run.options().integer(option::steps); };
   const auto planned = static_cast<double>(
-      run.options().is_given(option::steps) ? steps() : first_round + steps_in_round);
+      run.options().is_given(option::steps) ? steps() : descent.schedule.fewest_steps());
   const std::size_t steps_in_epoch = std::clamp<std::size_t>(work_in_epoch / points, 1, 50);
   while (done < steps()) {
     const bool traced = ++done % steps_in_trace_row == 0;

@@ -76,7 +76,9 @@ double Repulsion::on_meshes(Matrix<const float> positions, std::span<const Sprea
     return levels.charges[level].size() / nodes_in_task;
   };
 
-  in_slabs(levels.charges[0], std::clamp<std::size_t>(points_ / 6144, 2, 32),
+  // Each slab looks through most of the points, and their number cannot change a node's sum.
+  in_slabs(levels.charges[0],
+           std::clamp<std::size_t>(points_ / 6144, 2, std::max<std::size_t>(6, 2 * run_.workers())),
            [&](auto top, auto bottom) {
              deposit_slab(levels, top, bottom, positions, points_, blocks);
            });

@@ -1,5 +1,5 @@
 // A partial t-SNE sees a few hundred rows, whatever the size of the table. So a sample finds the
-// same coarse shape as all the rows would, and takes all but the last epochs of the layout.
+// same coarse shape as all the rows would, and takes all but the last epoch of the layout.
 
 #include <algorithm>
 #include <numeric>
@@ -18,7 +18,7 @@ namespace {
 constexpr SectionOf<float> partial_sketch(partial, "sketch");
 
 constexpr std::size_t sample_rows = 4096;
-constexpr std::size_t whole_epochs = 2;
+constexpr std::size_t whole_epochs = 1;
 /// Every row then starts from the nearest of this many of the sample.
 constexpr std::size_t leader_count = 512;
 
