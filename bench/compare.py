@@ -31,6 +31,7 @@ PACKAGES = [
     "scikit-learn-intelex==2026.2.0",
     "manifolds-rs==0.4.1",
     "umap-learn==0.6.1",
+    "tsne-h2pack[pynndescent]==3.2.0",
     "cython",
     "setuptools",
     "wheel",

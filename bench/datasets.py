@@ -67,6 +67,13 @@ def corners(axes: int, count: int, seed: int = 7041, columns: int = 0) -> Set:
     return rows, labels
 
 
+def repeated(name: str, times: int, noise: float) -> Set:
+    path = table(name)
+    rows = np.tile(np.load(path), (times, 1))
+    rows += noise * np.random.default_rng(0).standard_normal(rows.shape, np.float32)
+    return rows, np.tile(np.load(labels_of(path)), times)
+
+
 RECIPES: dict[str, Callable[[], Set]] = {
     "mnist": lambda: pictures(DATA / "mnist"),
     "fashion": lambda: pictures(FASHION),
@@ -75,6 +82,7 @@ RECIPES: dict[str, Callable[[], Set]] = {
     "samusik": lambda: cells("cytometry/samusik01_10k.csv.gz", slice("Ter119", "MHCII")),
     "pbmc3k": lambda: cells("scrna/pbmc3k_pca50.csv.gz"),
     "million": lambda: shuffled(pictures(DATA / "mnist", shifts=17), 1_000_000),
+    "four-million": lambda: repeated("million", 4, noise=0.35),
     "gmm5": lambda: corners(5, 200_001),
     "gmm5-300k": lambda: corners(5, 300_000),
     "mixture-100k": lambda: corners(5, 100_000, columns=20),

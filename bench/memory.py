@@ -21,6 +21,7 @@ class Usage:
     seconds: float
     cpu_seconds: float
     private_bytes: int
+    written_bytes: int
 
     def __str__(self) -> str:
         return (
@@ -73,7 +74,7 @@ def measure(command: Sequence[str | Path], interval: float = 0.05) -> Usage:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Usage(seconds, used.ru_utime + used.ru_stime, peak)
+    return Usage(seconds, used.ru_utime + used.ru_stime, peak, 512 * used.ru_oublock)
 
 
 if __name__ == "__main__":

@@ -51,8 +51,15 @@ def manifolds() -> Fit:
     return cast(Fit, TSNE().fit_transform)
 
 
+def h2pack() -> Fit:
+    from tsne_h2pack import TSNE
+
+    return cast(Fit, TSNE(n_jobs=CORES, random_state=0).fit_transform)
+
+
 PEERS = {
     "scikit-learn-intelex": intelex,
+    "tsne-h2pack": h2pack,
     "openTSNE": opentsne,
     "manifolds-rs": manifolds,
     "FIt-SNE": fitsne,
