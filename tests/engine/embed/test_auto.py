@@ -4,6 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from conftest import mixture
@@ -106,6 +107,21 @@ def test_a_crowded_map_is_refined_until_it_settles(bigmap, options):
     path = bigmap.run(rows, *options, "--steps", 420)
     bigmap("resume", path, "--steps", steps - 420)
     assert np.array_equal(bigmap.array(path, "embedding"), settled)
+
+
+@pytest.mark.slow
+@pytest.mark.unsanitized
+def test_long_strides_map_a_large_table_well_and_the_same_however_they_are_split(bigmap):
+    rows, labels = mixture(33_000, columns=4, groups=6)
+    path = bigmap.run(rows, "--workers", 2)
+    steps, whole = bigmap.info(path)["options"]["steps"], bigmap.array(path, "embedding")
+    assert 250 <= steps < 500
+    assert accuracy(whole[::10], labels[::10]) > 0.99
+    near = [KDTree(space).query(space[::50], 11)[1][:, 1:] for space in (rows, whole)]
+    assert overlap(*near) > 0.5
+    path = bigmap.run(rows, "--steps", 195, "--workers", 5)
+    bigmap("resume", path, "--steps", steps - 195)
+    assert np.array_equal(bigmap.array(path, "embedding"), whole)
 
 
 @pytest.mark.parametrize(
