@@ -26,13 +26,14 @@ struct Edge {
 /// Most of a step's time goes on edges, and many are faint. One below `least` is kept by lot, with
 /// that weight, so that its expected pull is the same. Both its ends draw the same lot.
 void thin(std::size_t point, float least, std::vector<Edge>& edges) {
-  std::erase_if(edges, [&](Edge edge) {
-    if (edge.weight >= least) return false;
+  std::size_t kept = 0;
+  for (const Edge edge : edges) {
     Random lot(0, "", std::min<std::size_t>(point, edge.end),
                std::max<std::size_t>(point, edge.end));
-    return least * lot.uniform() >= edge.weight;
-  });
-  for (Edge& edge : edges) edge.weight = std::max(edge.weight, least);
+    edges[kept] = {edge.end, std::max(edge.weight, least)};
+    kept += least * lot.uniform() < edge.weight ? 1 : 0;
+  }
+  edges.resize(kept);
 }
 
 /// The edges that reach each point, with the ends that they left from, rising.

@@ -63,7 +63,7 @@ bool Schedule::ends_round(std::size_t step, std::size_t round_from) const {
 }
 
 double Schedule::least_gain() const {
-  return 0.06 * std::pow(std::max(1.0, points_ / roomy_points), 0.25);
+  return 0.06 * std::pow(std::max(1.0, points_ / roomy_points), 0.4);
 }
 
 }  // namespace bigmap
