@@ -17,7 +17,7 @@ namespace {
 
 std::string contents(const std::string& path) {
   const File file(open(path.c_str(), O_RDONLY | O_CLOEXEC), path);
-  std::string text(page_size, '\0');
+  std::string text(16 * page_size, '\0');
   text.resize(file ? file.read(0, text) : 0);
   return text;
 }
@@ -26,13 +26,15 @@ std::string contents(const std::string& path) {
 std::uint64_t limit_in(const std::string& text) { return std::max(0LL, std::atoll(text.c_str())); }
 
 /// The folders of this process's cgroup and its ancestors, in either version of the hierarchy.
-std::vector<std::string> cgroups() {
+std::vector<std::string> cgroups(const std::string& root) {
   std::vector<std::string> folders;
-  for (const std::string& line : split(contents("/proc/self/cgroup"), '\n')) {
+  for (const std::string& line : split(contents(root + "/proc/self/cgroup"), '\n')) {
     const auto fields = split(line, ':');
-    if (fields.size() != 3) continue;
-    for (std::string path = fields[2]; path.starts_with('/'); path = folder_of(path)) {
-      folders.push_back("/sys/fs/cgroup/" + fields[1] + path);
+    if (fields.size() < 3) continue;
+    // The path may have colons of its own, as containerd's do.
+    const std::string own = line.substr(fields[0].size() + fields[1].size() + 2);
+    for (std::string path = own; path.starts_with('/'); path = folder_of(path)) {
+      folders.push_back(fmt::format("{}/sys/fs/cgroup/{}{}", root, fields[1], path));
       if (path == "/") break;
     }
   }
@@ -41,12 +43,12 @@ std::vector<std::string> cgroups() {
 
 }  // namespace
 
-std::size_t usable_processors() {
+std::size_t usable_processors(const std::string& root) {
   cpu_set_t allowed;
   std::size_t count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                           ? CPU_COUNT(&allowed)
                           : sysconf(_SC_NPROCESSORS_ONLN);
-  for (const std::string& folder : cgroups()) {
+  for (const std::string& folder : cgroups(root)) {
     auto quota = split(contents(folder + "/cpu.max"), ' ');
     if (quota.size() != 2) {
       quota = {contents(folder + "/cpu.cfs_quota_us"), contents(folder + "/cpu.cfs_period_us")};
@@ -58,10 +60,11 @@ std::size_t usable_processors() {
   return count;
 }
 
-std::uint64_t usable_memory() {
+std::uint64_t usable_memory(const std::string& root) {
   std::uint64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-  for (const std::string& folder : cgroups()) {
-    for (const char* name : {"/memory.max", "/memory.limit_in_bytes"}) {
+  for (const std::string& folder : cgroups(root)) {
+    // Past memory.high a process is not killed, but slowed to a crawl.
+    for (const char* name : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
       if (const std::uint64_t limit = limit_in(contents(folder + name))) {
         bytes = std::min(bytes, limit);
       }
