@@ -5,8 +5,12 @@
  *   s  about to sync            S  has synced
  *   t  about to truncate        f  about to reserve or release blocks
  * With $FAULT_COPIES, event N copies the map to the file N in that folder. With $FAULT_FREEZE=N the
- * process stops itself at event N, or $FAULT_DELAY microseconds later, for the test to kill. */
+ * process stops itself at event N, or $FAULT_DELAY microseconds later, for the test to kill.
+ *
+ * $FAULT_SCRATCH names a file to which each hole in any other file appends that file's size.
+ * With $FAULT_NO_HOLES the hole is then refused, as by some network file systems. */
 #define _GNU_SOURCE
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
@@ -86,5 +90,15 @@ int ftruncate(int file, off_t size) {
 
 int fallocate(int file, int mode, off_t offset, off_t size) {
   record(file, 'f');
+  const char* log_path = getenv("FAULT_SCRATCH");
+  if (log_path != NULL && !has_magic(file, 0)) {
+    const int log = open(log_path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+    dprintf(log, "%ld\n", (long)lseek(file, 0, SEEK_END));
+    close(log);
+    if (setting("FAULT_NO_HOLES") > 0) {
+      errno = EOPNOTSUPP;
+      return -1;
+    }
+  }
   return (int)syscall(SYS_fallocate, file, mode, offset, size);
 }

@@ -1,5 +1,6 @@
 #include "worker/local_team.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "job/journal.hpp"
@@ -19,7 +20,8 @@ void LocalTeam::barrier() {
   control_->barrier(index_);
   for (Arena& arena : arenas_) {
     for (const Extent& extent : arena.dropped) {
-      if (arena.file.release(extent)) std::erase(arena.used, extent);
+      if (!arena.file.release(extent)) arena.stale = std::max(arena.stale, extent.end());
+      std::erase(arena.used, extent);
     }
     arena.dropped.clear();
   }
@@ -61,12 +63,18 @@ void LocalTeam::broadcast(std::string& bytes) {
 }
 
 LocalTeam::Place LocalTeam::place(std::uint64_t bytes) {
+  constexpr std::uint64_t zeros_at_once = 1 << 20;
   std::uint64_t needed = bytes + (size() + 1) * process_memory;
   for (const Extent& extent : arenas_[0].used) needed += extent.size;
   const std::size_t chosen = needed <= memory_ || bytes <= 16 * page_size ? 0 : 1;
   Arena& arena = arenas_[chosen];
   const Extent extent{first_fit(arena.used, 0, bytes), bytes};
   arena.file.reserve(extent);
+  // Where the file system cannot punch holes, space is zeroed as it is used again.
+  const std::uint64_t stale_end = std::min(extent.end(), arena.stale);
+  for (std::uint64_t at = extent.offset; at < stale_end; at += zeros_at_once) {
+    arena.file.write(at, std::string(std::min(zeros_at_once, stale_end - at), '\0'));
+  }
   arena.used.push_back(extent);
   return {chosen, extent};
 }

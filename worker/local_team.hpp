@@ -34,6 +34,7 @@ class LocalTeam : public Team {
     File file;
     std::vector<Extent> used;
     std::vector<Extent> dropped;
+    std::uint64_t stale = 0;  // Up to here, free space may hold old values.
   };
   struct Place {
     std::size_t arena;
