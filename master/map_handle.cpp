@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include <climits>
+#include <csignal>
 #include <thread>
+#include <tuple>
 #include <utility>
 
 #include "job/scratch.hpp"
@@ -74,7 +76,11 @@ Map::Map(const std::string& path, bool is_new)
 Map::~Map() {
   master_.reset();
   // A fork of the host shares the locks, and must neither keep them nor give them up.
-  if (getpid() != owner_) return;
+  if (getpid() != owner_) {
+    std::ignore = publishing_.release();  // Nor has it the thread to wait for.
+    return;
+  }
+  publishing_.reset();
   for (const File* file : {&written_, &replaced_}) file->unlock(writer_lock);
 }
 
@@ -295,12 +301,28 @@ void Map::hear(const Record& record) {
   } else if (record.name == told::stage) {
     progress_.stage = record.bytes;
   } else if (record.name == told::accepted) {
-    accept();
+    begin_accepting();
   }
 }
 
+// A large table takes a while to reach the disk, and the workers need not wait for that.
+void Map::begin_accepting() {
+  constexpr std::uint64_t large = 16 << 20;
+  if (stored_ || path_.empty() || written_.size() < large) return accept();
+  publishing_ = std::make_unique<std::future<void>>(std::async(std::launch::async, [this] {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, nullptr);  // The host's handlers are for its own threads.
+    written_.publish(path_, static_cast<bool>(replaced_));
+  }));
+}
+
 void Map::accept() {
-  if (!stored_ && !path_.empty()) written_.publish(path_, static_cast<bool>(replaced_));
+  if (publishing_) {
+    std::exchange(publishing_, {})->get();
+  } else if (!stored_ && !path_.empty()) {
+    written_.publish(path_, static_cast<bool>(replaced_));
+  }
   stored_ = true;
   replaced_ = {};
 }
@@ -319,17 +341,27 @@ void Map::end_job() {
 
 bool Map::advance(double seconds) {
   if (!master_ || getpid() != owner_) fail(Status::bad_call, "the handle has no job under way");
+  std::exception_ptr failure;
   try {
     const bool more = master_->advance(seconds, cancelled_);
     progress_.fraction = more ? master_->control().fraction.load() : 1;
     progress_.cost = master_->control().cost;
+    if (publishing_ &&
+        publishing_->wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
+      accept();
+    }
     if (more) return true;
     if (written_) accept();
   } catch (...) {
-    end_job();
-    throw;
+    failure = std::current_exception();
+  }
+  try {
+    if (publishing_) accept();  // A map that was accepted can be resumed.
+  } catch (...) {
+    failure = std::current_exception();
   }
   end_job();
+  if (failure) std::rethrow_exception(failure);
   return false;
 }
 

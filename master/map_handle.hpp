@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <future>
 #include <memory>
 #include <optional>
 #include <string>
@@ -64,6 +65,7 @@ class Map {
   Job stored_map_job(const std::string& name);
   void launch(const std::function<Job()>& prepare);
   void hear(const Record& record);
+  void begin_accepting();
   void accept();
   void end_job();
 
@@ -78,6 +80,7 @@ class Map {
 
   File written_;   // The map, locked, while a job writes it.
   File replaced_;  // The map that --force will replace, locked until then.
+  std::unique_ptr<std::future<void>> publishing_;  // Of `written_`, if that is still going on.
   std::shared_ptr<const Snapshot> pinned_;
   std::optional<Master> master_;
   std::atomic<bool> cancelled_ = false;

@@ -41,6 +41,15 @@ struct stat status_of(const File& file) {
   return status;
 }
 
+/// Workers go on writing a map while it is published. They share its flags with the master, and
+/// this one means nothing else to a regular file.
+constexpr int getting_name = O_NONBLOCK;
+
+/// A file without a name cannot outlive a power cut, and `publish` syncs before it gives one.
+bool needs_syncs(const File& file) {
+  return status_of(file).st_nlink > 0 || (fcntl(file.descriptor(), F_GETFL) & getting_name) != 0;
+}
+
 std::string own_path(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
 
 std::string temporary_path(const std::string& folder) {
@@ -121,6 +130,7 @@ void File::publish(const std::string& path, bool replace) {
     return linkat(AT_FDCWD, own_path(descriptor_).c_str(), AT_FDCWD, target.c_str(),
                   AT_SYMLINK_FOLLOW) == 0;
   };
+  fcntl(descriptor_, F_SETFL, fcntl(descriptor_, F_GETFL) | getting_name);
   if (fdatasync(descriptor_) != 0) fail_system(errno, "write " + name_);
   if (!temporary_path_.empty() || !link_as(path)) {
     // A link cannot replace a file, but a rename can.
@@ -171,13 +181,11 @@ void File::write(std::uint64_t offset, std::string_view bytes) const {
 }
 
 void File::start_sync() const {
-  if (status_of(*this).st_nlink > 0) sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
+  if (needs_syncs(*this)) sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
 void File::sync() const {
-  // A file without a name cannot outlive a power cut, and `publish` syncs before it gives one.
-  if (status_of(*this).st_nlink == 0) return;
-  if (fdatasync(descriptor_) != 0) fail_system(errno, "write " + name_);
+  if (needs_syncs(*this) && fdatasync(descriptor_) != 0) fail_system(errno, "write " + name_);
 }
 
 void File::truncate(std::uint64_t size) const {
