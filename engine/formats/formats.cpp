@@ -34,18 +34,25 @@ constexpr std::array readers = std::to_array<Reader*>({
 Reader open_delimited;
 std::vector<std::unique_ptr<Source>> open_triplets(const std::string& path, const Reading& reading);
 
-std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading) {
-  Input input{.path = path, .reading = reading};
-  struct stat status {};
-  if (path != "-" && stat(path.c_str(), &status) != 0) {
-    for (std::size_t colon = 0; (colon = path.find(':', colon + 1)) != path.npos;) {
-      if (stat(path.substr(0, colon).c_str(), &status) != 0) continue;
-      input.path = path.substr(0, colon);
-      input.selector = path.substr(colon + 1);
-      break;
-    }
+std::string path_without_selector(const std::string& path) {
+  const auto exists = [](const std::string& start) {
+    struct stat status {};
+    return stat(start.c_str(), &status) == 0;
+  };
+  if (path == "-" || exists(path)) return path;
+  for (std::size_t colon = 0; (colon = path.find(':', colon + 1)) != path.npos;) {
+    if (exists(path.substr(0, colon))) return path.substr(0, colon);
   }
-  if (!S_ISDIR(status.st_mode)) input.stream = Stream::open(input.path);
+  return path;
+}
+
+std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading) {
+  Input input{.path = path_without_selector(path), .reading = reading};
+  if (input.path != path) input.selector = path.substr(input.path.size() + 1);
+  struct stat status {};
+  if (path == "-" || stat(input.path.c_str(), &status) != 0 || !S_ISDIR(status.st_mode)) {
+    input.stream = Stream::open(input.path);
+  }
   input.name = input.stream ? input.stream->name() : short_path(input.path);
   return open_source(std::move(input));
 }

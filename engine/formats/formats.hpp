@@ -60,6 +60,9 @@ struct Input {
   }
 };
 
+/// FILE, if `path` is FILE:DATASET and no file has that whole name.
+std::string path_without_selector(const std::string& path);
+
 /// Recognises the format of a file, a folder or FILE:DATASET by its content; "-" is standard input.
 std::unique_ptr<Source> open_source(const std::string& path, const Reading& reading);
 std::unique_ptr<Source> open_source(Input input);

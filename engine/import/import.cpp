@@ -2,6 +2,7 @@
 #include <numeric>
 #include <utility>
 
+#include "formats/crew/crew.hpp"
 #include "formats/streams/encoding.hpp"
 #include "formats/streams/opened_paths.hpp"
 #include "import/block_edits.hpp"
@@ -30,7 +31,7 @@ void name_columns(Head& head) {
 
 /// Applies --transpose or --flip; see Head::is_turned.
 std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& options,
-                                 const std::string& scratch) {
+                                 const std::string& scratch, Crew* crew) {
   const bool flips = options.flag(option::flip);
   if (!(flips || options.flag(option::transpose)) || source->lists_edges) return source;
   if (source->is_turned && !flips) {
@@ -42,7 +43,7 @@ std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& 
   }
   const std::vector<std::string> lost = annotation_names(*source);
   check_shape(source->name + ", transposed,", source->columns, source->promised_rows);
-  source = transposed(std::move(source), scratch);
+  source = transposed(std::move(source), scratch, crew);
   source->format += ", transposed";
   if (!lost.empty()) {
     source->warnings.push_back(
@@ -51,8 +52,8 @@ std::unique_ptr<Source> oriented(std::unique_ptr<Source> source, const Options& 
   return source;
 }
 
-std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading reading,
-                                    std::vector<Roster::Input>& files) {
+std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, const Reading& reading,
+                                    Crew* crew, std::vector<Roster::Input>& files) {
   const Job& job = run.job();
   if (reading.kind != "rows" && job.inputs.size() > 1) {
     refuse("--input-kind {} takes one input, not {}; give one file", reading.kind,
@@ -62,16 +63,10 @@ std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, Reading read
     refuse("--input-kind {} maps every column; leave out --columns and --drop-columns",
            reading.kind);
   }
-  if (!reading.transpose) {
-    reading.uses = [&](const std::vector<std::string>& names) { return uses_of(wishes, names); };
-  }
-  std::vector<std::unique_ptr<Source>> sources;
-  for (const std::string& path : job.inputs) {
-    std::ranges::move(open_samples(path, reading), std::back_inserter(sources));
-  }
+  auto sources = open_all_samples(job.inputs, reading, crew);
   if (sources.empty()) sources.push_back(read_host_rows(*run.given));
   for (auto& source : sources) {
-    source = oriented(std::move(source), job.options, reading.scratch);
+    source = oriented(std::move(source), job.options, reading.scratch, crew);
     if (reading.kind == "graph") source = as_graph(std::move(source), reading);
     name_columns(*source);
   }
@@ -130,13 +125,14 @@ void follow_gains(Run& reference, Head& head) {
 
 class Importer {
  public:
-  Importer(Run& run, Store& store, const Wishes& wishes, const Reading& reading)
+  Importer(Run& run, Store& store, const Wishes& wishes, const Reading& reading, Crew* crew)
       : run_(run),
         store_(store),
         reading_(reading),
+        crew_(crew),
         start_(read_start(run, reading.scratch)),
         roster_{.ids = Spool(reading.scratch)},
-        source_(open_inputs(run, wishes, reading, roster_.files)),
+        source_(open_inputs(run, wishes, reading, crew, roster_.files)),
         head_(*source_),
         labels_(find_labels(wishes, head_)),
         mapped_(choose_columns(wishes, head_)) {
@@ -162,11 +158,12 @@ class Importer {
   void import() {
     const std::string& scratch = reading_.scratch;
     const bool is_table = reading_.kind == "rows";
-    const auto values = is_table                   ? write_rows(store_, head_, scratch)
+    const auto values = is_table                   ? write_rows(store_, head_, scratch, crew_)
                         : reading_.kind == "graph" ? write_graph(run_, store_, head_, scratch)
                                                    : write_distances(run_, store_, head_, scratch);
     MissingValues missing(run_.job().options.choice(option::missing), head_, mapped_);
-    for (Block block; source_->read(block); run_.show(source_->fraction())) {
+    for (Block block; source_->read(block, crew_); run_.show(source_->fraction())) {
+      if (!is_table || labels_.column || roster_.offered == 0) block.fetch();
       check_mapped(head_, mapped_);
       const std::size_t offered = block.rows;
       reading_.check_rows(head_.name, roster_.offered + offered);
@@ -261,6 +258,7 @@ class Importer {
   Run& run_;
   Store& store_;
   const Reading& reading_;
+  Crew* crew_;  // Null for a worker that is alone.
   std::optional<Start> start_;
   Roster roster_;
   std::unique_ptr<Source> source_;
@@ -298,11 +296,18 @@ void import_table(Run& run) {
                     options.choice(option::missing) != Missing::drop &&
                     !options.is_given(option::rows);
   if (reading.kind == "graph") reading.edge_columns = std::exchange(wishes.columns, "");
-  run.lead([&](Store& store) {
-    import_chosen_rows(run, store, reading, [&](Store& into, const Reading& how) {
-      Importer(run, into, wishes, how).import();
-    });
-  });
+  if (!reading.transpose) {
+    reading.uses = [&](const std::vector<std::string>& names) { return uses_of(wishes, names); };
+  }
+  run.lead(
+      [&](Store& store, Team& host) {
+        Crew crew(host, reading);
+        import_chosen_rows(run, store, reading, [&](Store& into, const Reading& how) {
+          Importer(run, into, wishes, how, host.size() > 1 ? &crew : nullptr).import();
+        });
+        crew.dismiss();
+      },
+      [&](Team& host) { Crew(host, reading).serve(); });
 }
 
 }  // namespace bigmap

@@ -90,7 +90,7 @@ class Joined : public Source {
   }
 
   void fill(Block& block) override {
-    for (; part_ < parts_.size() && !parts_[part_].source->read(block); ++part_) {
+    for (; part_ < parts_.size() && !parts_[part_].source->read(block, crew_); ++part_) {
       Source& done = *parts_[part_].source;
       notes.insert(notes.end(), done.notes.begin(), done.notes.end());
       warnings.insert(warnings.end(), done.warnings.begin(), done.warnings.end());
@@ -105,10 +105,12 @@ class Joined : public Source {
     const Part& part = parts_[part_];
     const Head& own = *part.source;
     name = own.name;
+    const bool moves = own.columns < columns || !std::ranges::is_sorted(part.places);
+    if (moves || own.type != type) block.fetch();
     sort_entries(own, block);
     if (!is_sparse) densify(own, block);
     convert(own.type, type, block);
-    if (own.columns < columns || !std::ranges::is_sorted(part.places)) spread(part.places, block);
+    if (moves) spread(part.places, block);
     block.file = part_;
     if (is_expression) find_shared_barcodes(block.ids);
     for (std::size_t r = 0; has_ids && !own.has_ids && r < block.rows; ++r) {

@@ -19,13 +19,6 @@ bool is_finite_at(const std::string& values, std::size_t index) {
   return std::isfinite(value);
 }
 
-template <class T>
-bool all_finite(const std::string& values) {
-  bool all = true;
-  for (std::size_t k = 0; k < values.size() / sizeof(T); ++k) all &= is_finite_at<T>(values, k);
-  return all;
-}
-
 }  // namespace
 
 MissingValues::MissingValues(Missing policy, const Head& head, std::span<const std::int32_t> mapped)
@@ -34,11 +27,8 @@ MissingValues::MissingValues(Missing policy, const Head& head, std::span<const s
 }
 
 void MissingValues::treat(const std::string& file, Block& block, Roster& roster) {
+  if (all_finite(head_.type, block.values)) return;
   const bool is_single = head_.type == Type::f32;
-  if (is_single ? all_finite<float>(block.values)
-                : head_.type != Type::f64 || all_finite<double>(block.values)) {
-    return;
-  }
   std::string nan;
   append_as(head_.type, std::array{std::numeric_limits<double>::quiet_NaN()}, nan);
   std::vector<bool> complete(block.rows, true);

@@ -14,6 +14,11 @@ namespace bigmap {
 /// The rows that a host appended to its journal.
 std::unique_ptr<Source> read_host_rows(const File& journal);
 
+/// The samples of all these inputs, in order. A crew reads several inputs at once, into scratch
+/// files.
+std::vector<std::unique_ptr<Source>> open_all_samples(const std::vector<std::string>& paths,
+                                                      const Reading& reading, Crew* crew);
+
 /// The rows of several sources, with columns matched by name and a last annotation, `source`, whose
 /// levels name them. While it is read, its name is that of the current source.
 std::unique_ptr<Source> joined(std::vector<std::unique_ptr<Source>> sources, const Wishes& wishes);

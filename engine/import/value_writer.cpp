@@ -2,6 +2,7 @@
 
 #include "formats/streams/encoding.hpp"
 #include "import/annotations.hpp"
+#include "import/parked_writer.hpp"
 #include "schema/input_keys.hpp"
 
 namespace bigmap {
@@ -9,13 +10,13 @@ namespace {
 
 class RowWriter : public ValueWriter {
  public:
-  RowWriter(Store& store, const Head& head, const std::string& scratch)
-      : store_(store), head_(head), values_(store), starts_(scratch), indices_(scratch) {
+  RowWriter(Store& store, const Head& head, const std::string& scratch, Crew* crew)
+      : store_(store), head_(head), values_(store, crew), starts_(scratch), indices_(scratch) {
     starts_.append_values(std::span(&entries_, 1));
   }
 
   void add(Block& block) override {
-    values_.append(block.values);
+    block.parked ? values_.append(block.parked) : values_.append(block.values);
     rows_ += block.rows;
     if (!head_.is_sparse) return;
     for (std::int64_t& start : block.starts) start += entries_;
@@ -38,7 +39,7 @@ class RowWriter : public ValueWriter {
  private:
   Store& store_;
   const Head& head_;
-  SectionWriter values_;
+  ParkedWriter values_;
   Spool starts_;
   Spool indices_;
   std::int64_t entries_ = 0;
@@ -47,9 +48,9 @@ class RowWriter : public ValueWriter {
 
 }  // namespace
 
-std::unique_ptr<ValueWriter> write_rows(Store& store, const Head& head,
-                                        const std::string& scratch) {
-  return std::make_unique<RowWriter>(store, head, scratch);
+std::unique_ptr<ValueWriter> write_rows(Store& store, const Head& head, const std::string& scratch,
+                                        Crew* crew) {
+  return std::make_unique<RowWriter>(store, head, scratch, crew);
 }
 
 std::string square_place(const Head& head, std::size_t row, std::size_t column) {

@@ -22,8 +22,9 @@ class ValueWriter {
 
 // `head` must outlive the writer.
 
-/// The values as they are.
-std::unique_ptr<ValueWriter> write_rows(Store& store, const Head& head, const std::string& scratch);
+/// The values as they are. Only this writer takes them parked.
+std::unique_ptr<ValueWriter> write_rows(Store& store, const Head& head, const std::string& scratch,
+                                        Crew* crew = nullptr);
 /// A full, symmetric matrix from a square, a triangle or SciPy's condensed vector.
 std::unique_ptr<ValueWriter> write_distances(Run& run, Store& store, const Head& head,
                                              const std::string& scratch);

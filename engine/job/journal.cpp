@@ -16,17 +16,27 @@ void append_record(const File& file, const Record& record) {
   file.write(file.size(), head + record.name + record.bytes);
 }
 
-std::optional<Record> next_record(const File& file, std::uint64_t& offset) {
+std::optional<Record> pass_record(const File& file, std::uint64_t& offset) {
   Frame frame{};
   if (file.read(offset, {reinterpret_cast<char*>(&frame), sizeof frame}) < sizeof frame) return {};
-  Record record{std::string(frame.name_size, '\0'), static_cast<Type>(frame.type), frame.rows,
-                frame.columns, std::string(frame.byte_count, '\0')};
-  const std::uint64_t body = offset + sizeof frame + frame.name_size;
-  if (file.read(offset + sizeof frame, record.name) < frame.name_size ||
-      file.read(body, record.bytes) < frame.byte_count) {
-    return {};
-  }
-  offset = body + frame.byte_count;
+  Record record{std::string(frame.name_size, '\0'),
+                static_cast<Type>(frame.type),
+                frame.rows,
+                frame.columns,
+                {}};
+  if (file.read(offset + sizeof frame, record.name) < frame.name_size) return {};
+  offset += sizeof frame + frame.name_size + frame.byte_count;
+  return record;
+}
+
+std::optional<Record> next_record(const File& file, std::uint64_t& offset) {
+  std::uint64_t end = offset;
+  auto record = pass_record(file, end);
+  if (!record) return {};
+  const std::uint64_t body = offset + sizeof(Frame) + record->name.size();
+  record->bytes.resize(end - body);
+  if (file.read(body, record->bytes) < end - body) return {};
+  offset = end;
   return record;
 }
 

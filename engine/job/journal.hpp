@@ -39,5 +39,7 @@ void append_record(const File& file, const Record& record);
 
 /// The record at `offset`, which moves past it; nothing at the end of the file.
 std::optional<Record> next_record(const File& file, std::uint64_t& offset);
+/// The same without its bytes, which end at the new `offset`.
+std::optional<Record> pass_record(const File& file, std::uint64_t& offset);
 
 }  // namespace bigmap

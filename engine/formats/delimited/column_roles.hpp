@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "formats/delimited/heading.hpp"
@@ -20,6 +21,11 @@ struct TextColumn {
   bool is_guess = false;        // It is taken for text, though the sample has nothing in it.
   std::size_t run = 0;          // How many columns of numbers follow one another from here.
 };
+
+inline auto parts(TextColumn& column) {
+  auto& [name, is_id, is_number, is_text, list_length, forgives, is_guess, run] = column;
+  return std::tie(name, is_id, is_number, is_text, list_length, forgives, is_guess, run);
+}
 
 /// Also describes the columns in `head`, with a word on each guess. `is_whole` says that the
 /// heading's rows are all of them, and `has_tokens` that they are word vectors.

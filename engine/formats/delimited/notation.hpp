@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "formats/delimited/records.hpp"
@@ -44,6 +45,10 @@ class Notation {
   std::string objection(std::string_view field) const;
   /// Warns of a number such as 1.234, if the lines suggest that its point groups thousands.
   void add_doubts(const std::string& file, std::vector<std::string>& warnings) const;
+
+  friend auto parts(Notation& notation) {
+    return std::tie(notation.mark_, notation.is_settled_, notation.groups_);
+  }
 
  private:
   char mark_ = '.';

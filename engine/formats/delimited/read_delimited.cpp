@@ -1,11 +1,15 @@
 #include <algorithm>
 #include <limits>
+#include <optional>
+#include <tuple>
 #include <utility>
 
+#include "formats/crew/message.hpp"
 #include "formats/delimited/column_roles.hpp"
 #include "formats/delimited/dialect.hpp"
 #include "formats/delimited/number_lists.hpp"
 #include "formats/delimited/ragged_text.hpp"
+#include "formats/delimited/text_ahead.hpp"
 #include "formats/formats.hpp"
 #include "formats/streams/encoding.hpp"
 #include "formats/streams/unreadable.hpp"
@@ -55,9 +59,24 @@ class Delimited : public Source {
     layout_ = assign_roles(heading, is_whole, has_tokens, reading, *this);
     row_.resize(columns);
     has_numbers_first_ = !layout_.empty() && layout_[0].is_number;
+    is_divisible = static_cast<bool>(records_.stream().rest());
   }
 
-  double fraction() const override { return records_.stream().fraction(); }
+  /// All that decides what a record becomes.
+  auto parsing_rules() {
+    return std::tie(records_.separator, records_.has_quotes, records_.after_token, columns,
+                    annotations, notation_, layout_, has_numbers_first_, forgave_, saw_total_,
+                    saw_swallow_);
+  }
+  /// A worker's twin of the lead's reader, without any text.
+  explicit Delimited(std::string_view rules) {
+    std::apply([&](auto&... part) { from_message(rules, part...); }, parsing_rules());
+    row_.resize(columns);
+  }
+
+  double fraction() const override {
+    return ahead_ ? ahead_->fraction() : records_.stream().fraction();
+  }
 
  private:
   /// Under one name, lines such as 1,5 are as likely to be decimals as R's row names and values.
@@ -79,9 +98,53 @@ class Delimited : public Source {
     }
   }
 
+  static PieceWork parse_pieces(std::string_view recipe, const Reading& /*reading*/) {
+    const auto twin = std::make_shared<Delimited>(TextAhead::own_part(recipe));
+    const auto parse = [twin, block = Block()](std::uint64_t until, Tray& tray,
+                                               std::uint64_t& comments) mutable {
+      const char mark = twin->notation_.mark();
+      std::vector<LeftBlock> blocks;
+      for (twin->until_ = until; twin->read(block);) {
+        blocks.push_back(tray.put(*twin, block));
+      }
+      if (!twin->warnings.empty() || twin->has_settled_guess_ || twin->notation_.mark() != mark) {
+        fail(Status::failed, "the piece changes the rules for those after it");
+      }
+      comments = std::exchange(twin->comments_, 0);
+      return blocks;
+    };
+    return TextAhead::work_on(recipe, twin->records_, parse);
+  }
+
   void fill(Block& block) override {
+    if (crew_ != nullptr && block.first_row > 0 && !ahead_) {
+      ahead_.emplace(*crew_, records_, records_.offset());
+    }
+    ahead_ ? read_with_crew(block) : parse(block);
+    if (block.rows > 0) return;
+    if (const std::uint64_t count = comments_ + (ahead_ ? ahead_->comments() : 0)) {
+      notes.push_back(
+          fmt::format("Passed over {} among the rows of {}.", counted(count, "comment"), name));
+    }
+  }
+
+  void read_with_crew(Block& block) {
+    const auto rules = [&] {
+      return std::apply([](const auto&... part) { return to_message(part...); }, parsing_rules());
+    };
+    while (!ahead_->take(parse_pieces, rules, block)) {
+      const char mark = notation_.mark();
+      until_ = ahead_->until();
+      parse(block);
+      // The other rules only spare a second warning, so pieces that needed none still hold.
+      if (notation_.mark() != mark) ahead_->forget();
+      if (block.rows > 0 || records_.offset() < until_) return;
+    }
+  }
+
+  void parse(Block& block) {
     while (block.values.size() + block.ids.size() + 64 * block.rows < block_bytes &&
-           records_.advance()) {
+           records_.offset() < until_ && records_.advance()) {
       if (records_.line() <= header_line_) continue;
       if (records_.is_comment() &&
           (count_fields() != layout_.size() || has_numbers_first_ || records_.after_token > 0)) {
@@ -93,10 +156,6 @@ class Delimited : public Source {
       block.values.append(reinterpret_cast<const char*>(row_.data()), columns * sizeof(double));
       block.lines.push_back(records_.line());
       ++block.rows;
-    }
-    if (block.rows == 0 && comments_ > 0) {
-      notes.push_back(
-          fmt::format("Passed over {} among the rows of {}.", counted(comments_, "comment"), name));
     }
   }
 
@@ -173,7 +232,7 @@ class Delimited : public Source {
     return std::numeric_limits<double>::quiet_NaN();
   }
 
-  void check_guess(std::string_view field, TextColumn& column) const {
+  void check_guess(std::string_view field, TextColumn& column) {
     const Look look = look_of(field);
     if (look == Look::number) {
       refuse(
@@ -182,6 +241,7 @@ class Delimited : public Source {
           records_.place(), in_quotes(column.name));
     }
     column.is_guess = look == Look::empty || look == Look::missing;
+    has_settled_guess_ |= !column.is_guess;
   }
 
   /// Warns of a spreadsheet's row of sums, or a counter's of the reads that hit no gene. Either
@@ -223,7 +283,10 @@ class Delimited : public Source {
   bool saw_total_ = false;
   bool saw_swallow_ = false;
   bool has_numbers_first_ = false;
+  bool has_settled_guess_ = false;
   std::uint64_t comments_ = 0;
+  std::uint64_t until_ = UINT64_MAX;  // The offset at which `parse` stops.
+  std::optional<TextAhead> ahead_;
   std::vector<TextColumn> layout_;
   std::vector<double> items_;
   std::vector<double> row_;

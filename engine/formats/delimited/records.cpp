@@ -117,6 +117,17 @@ Records::Records(std::unique_ptr<Stream> stream, char separator)
   decode_text(*stream_);
 }
 
+std::unique_ptr<Stream> Records::release() {
+  stream_->skip(std::exchange(next_.offset, 0));
+  return std::move(stream_);
+}
+
+void Records::resume(std::unique_ptr<Stream> stream, std::uint64_t offset, std::uint64_t line) {
+  stream_ = std::move(stream);
+  base_ = offset - stream_->position();
+  next_ = {0, line};
+}
+
 Records::Found Records::find_any(Position& at) {
   for (std::size_t wanted = 1;;) {
     const std::string_view text = stream_->peek(at.offset + wanted).substr(at.offset);

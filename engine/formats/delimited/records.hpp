@@ -45,6 +45,8 @@ class Records {
  public:
   /// A `separator` of ' ' stands for any run of spaces and tabs.
   Records(std::unique_ptr<Stream> stream, char separator);
+  /// To be resumed.
+  Records() = default;
 
   /// Moves to the next record, or returns false at the end.
   bool next();
@@ -65,10 +67,18 @@ class Records {
   std::string place() const;
   Stream& stream() const { return *stream_; }
 
+  /// Where the next record is looked for.
+  std::uint64_t offset() const { return base_ + stream_->position() + next_.offset; }
+  std::uint64_t next_line() const { return next_.line; }
+  /// Gives up the stream, which then stands there.
+  std::unique_ptr<Stream> release();
+  /// Goes on with a stream of decoded text, whose start has that offset and line.
+  void resume(std::unique_ptr<Stream> stream, std::uint64_t offset, std::uint64_t line);
+
   /// Looks ahead, without moving, at some `bytes` of records, but at no fewer than a handful.
   Sample sample(std::size_t bytes);
 
-  char separator;
+  char separator = no_separator;
   bool has_quotes = true;  // Otherwise a quote never carries a record over to the next line.
   /// If not 0, each record is a token, whatever it holds, and then this many fields.
   std::size_t after_token = 0;
@@ -87,6 +97,7 @@ class Records {
   std::size_t token_size() const;
 
   std::unique_ptr<Stream> stream_;
+  std::uint64_t base_ = 0;
   Position next_;
   std::string_view text_;
   bool is_indented_ = false;

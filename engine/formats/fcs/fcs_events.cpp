@@ -217,6 +217,12 @@ double FcsEvents::next_value(const FcsChannel& channel) {
   return static_cast<double>(bits & channel.mask);
 }
 
+void FcsEvents::seek(std::uint64_t event) {
+  data_ = {data_.offset - done_ * event_bytes_ + event * event_bytes_,
+           (count_ - event) * event_bytes_};
+  done_ = event;
+}
+
 std::vector<double> FcsEvents::read(std::uint64_t events) {
   events = std::min(events, count_ - done_);
   if (event_bytes_ > 0) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "formats/fcs/fcs_keywords.hpp"
@@ -21,21 +22,34 @@ struct FcsChannel {
   bool is_real() const { return kind == 'F' || kind == 'D'; }
 };
 
+inline auto parts(FcsChannel& channel) {
+  return std::tie(channel.kind, channel.width, channel.mask, channel.shifts);
+}
+
 /// The DATA segment of one data set. A copy reads on from the same place by itself.
 class FcsEvents {
  public:
   /// Refuses what cannot be read, and adds what is doubtful to `warnings`.
   FcsEvents(const File& file, const FcsKeywords& keywords, FcsOffsets believed,
             std::vector<std::string>& warnings);
+  /// To be filled in from the `parts` of another.
+  explicit FcsEvents(const File& file) : file_(&file) {}
+  friend auto parts(FcsEvents& events) {
+    return std::tie(events.channels_, events.event_bytes_, events.count_, events.done_,
+                    events.data_);
+  }
 
   const std::vector<FcsChannel>& channels() const { return channels_; }
   std::uint64_t count() const { return count_; }
-  std::uint64_t done() const { return done_; }
+  /// 0 if events differ in size.
+  std::uint64_t event_bytes() const { return event_bytes_; }
   /// How many of the integers read so far had bits above their range.
   std::uint64_t masked() const { return masked_; }
 
   /// The values of the next `events`, or of all that are left.
   std::vector<double> read(std::uint64_t events);
+  /// Only for events of one size.
+  void seek(std::uint64_t event);
 
  private:
   void add_channel(const FcsKeywords& keywords);

@@ -2,7 +2,9 @@
 #include <cmath>
 #include <map>
 
+#include "formats/crew/message.hpp"
 #include "formats/fcs/fcs_events.hpp"
+#include "formats/sources/divisible.hpp"
 #include "formats/streams/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -19,11 +21,12 @@ Type type_for(std::span<const FcsChannel> channels) {
   return all('I', 4) ? Type::u32 : Type::f64;
 }
 
-class Fcs : public Source {
+class Fcs : public Divisible {
  public:
   Fcs(File file, const FcsKeywords& keywords, const Reading& reading)
-      : file_(std::move(file)), events_(file_, keywords, reading.fcs_offsets, warnings) {
-    name = file_.name();
+      : file_(std::make_shared<const File>(std::move(file))),
+        events_(*file_, keywords, reading.fcs_offsets, warnings) {
+    name = file_->name();
     format = "FCS " + keywords.version();
     columns = events_.channels().size();
     promised_rows = events_.count();
@@ -43,10 +46,15 @@ class Fcs : public Source {
     if (keywords.lacks_supplement()) {
       warnings.push_back(name + " ends before its supplemental keywords, which were not read.");
     }
+    if (events_.event_bytes() == 0) return;
+    divide(read_pieces, to_message(FileAddress(*file_), events_), promised_rows, 8 * columns);
   }
-
-  double fraction() const override {
-    return static_cast<double>(events_.done()) / static_cast<double>(events_.count());
+  /// A worker's twin of the reader whose `events` these are.
+  Fcs(std::shared_ptr<const File> file, std::string_view events)
+      : file_(std::move(file)), events_(*file_) {
+    from_message(events, events_);
+    columns = events_.channels().size();
+    type = type_for(events_.channels());
   }
 
  private:
@@ -181,8 +189,21 @@ class Fcs : public Source {
     }
   }
 
-  void fill(Block& block) override {
-    const std::vector<double> values = events_.read(block_rows());
+  static PieceWork read_pieces(std::string_view recipe, const Reading& /*reading*/) {
+    FileAddress address;
+    from_message(recipe, address);
+    const auto twin = std::make_shared<Fcs>(address.open(), recipe.substr(sizeof address));
+    return [twin, work = work_on(twin)](InputPiece piece, Tray& tray) {
+      std::string answer = work(piece, tray);
+      if (twin->events_.masked() > 0) fail(Status::failed, "the lead must count cleared values");
+      return answer;
+    };
+  }
+
+  void seek(std::uint64_t row) override { events_.seek(row); }
+
+  void read_rows(std::uint64_t /*first*/, std::uint64_t most, Block& block) override {
+    const std::vector<double> values = events_.read(std::min<std::uint64_t>(block_rows(), most));
     block.rows = values.size() / columns;
     append_as(type, values, block.values);
     if (block.rows == 0 && events_.masked() > 0) {
@@ -191,7 +212,7 @@ class Fcs : public Source {
     }
   }
 
-  File file_;
+  std::shared_ptr<const File> file_;
   FcsEvents events_;
 };
 

@@ -64,7 +64,7 @@ class Annotated : public Source {
 
  private:
   void fill(Block& block) override {
-    source_->read(block);
+    source_->read(block, crew_);
     if (frame_.index) {
       AnnotationValues ids;
       frame_.index->read(done_, block.rows, ids);

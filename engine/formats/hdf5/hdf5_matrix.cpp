@@ -5,7 +5,9 @@
 #include <set>
 #include <utility>
 
+#include "formats/crew/message.hpp"
 #include "formats/hdf5/hdf5_frame.hpp"
+#include "formats/sources/divisible.hpp"
 #include "formats/streams/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -21,7 +23,7 @@ std::optional<Node> sparse_shape(const Node& node) {
   return shape ? shape : node.attribute("h5sparse_shape");
 }
 
-class Dense : public Source {
+class Dense : public Divisible {
  public:
   explicit Dense(const Node& values)
       : values_(values), rows_(values.size()), missing_(values.missing_value()) {
@@ -46,32 +48,35 @@ class Dense : public Source {
       notes.push_back(
           name + " was saved by R, whose columns are the rows here; --transpose gives R's rows.");
     }
+    const std::uint64_t row_bytes = columns * size_of(type);
+    const std::uint64_t piece_rows = round_up(block_bytes / row_bytes + 1, values.chunk_length());
+    divide({read_pieces, values.address(), rows_, piece_rows, piece_rows * row_bytes});
   }
 
-  double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
-
  private:
-  void fill(Block& block) override {
+  static PieceWork read_pieces(std::string_view address, const Reading& /*reading*/) {
+    return work_on(std::make_shared<Dense>(Node::at_address(address)));
+  }
+
+  void read_rows(std::uint64_t first, std::uint64_t most, Block& block) override {
     const std::size_t row_bytes = columns * size_of(type);
-    block.rows = std::min<std::uint64_t>(rows_ - done_, block_bytes / row_bytes + 1);
+    block.rows = std::min<std::uint64_t>({rows_ - first, most, block_bytes / row_bytes + 1});
     block.values.resize(block.rows * row_bytes);
-    values_.read(done_, block.rows, type, block.values.data());
+    values_.read(first, block.rows, type, block.values.data());
     if (!std::isnan(missing_)) {
       std::vector<double> numbers = widen(type, std::exchange(block.values, {}));
       std::ranges::replace(numbers, type == Type::f32 ? static_cast<float>(missing_) : missing_,
                            NAN);
       append_as(type, numbers, block.values);
     }
-    done_ += block.rows;
   }
 
   Node values_;
   std::uint64_t rows_;
   double missing_;
-  std::uint64_t done_ = 0;
 };
 
-class Compressed : public Source {
+class Compressed : public Divisible {
  public:
   Compressed(const Node& group, std::uint64_t rows, std::uint64_t width)
       : values_(group.at("data")),
@@ -87,15 +92,29 @@ class Compressed : public Source {
     is_sparse = true;
     columns = width;
     promised_rows = rows;
+    // The lead handles every entry, so only decoding is worth dealing out. Rows do not end where
+    // chunks do, and the chunk at either end of a piece is decoded twice.
+    if (!values_.is_compressed() && !indices_.is_compressed()) return;
+    const std::uint64_t entries =
+        std::max({4 * values_.chunk_length(), 4 * indices_.chunk_length(), std::uint64_t{1} << 18});
+    const std::uint64_t piece_rows = entries / (values_.size() / (rows + 1) + 1) + 1;
+    divide({read_pieces, to_message(group.address(), rows, width), rows, piece_rows,
+            entries * (size_of(type) + sizeof(std::int32_t))});
   }
 
-  double fraction() const override { return (1.0 + done_) / (1.0 + rows_); }
-
  private:
-  void fill(Block& block) override {
-    if (done_ == rows_) return;
-    const auto starts =
-        starts_.numbers<std::int64_t>(done_, std::min<std::uint64_t>(rows_ - done_, 4096) + 1);
+  static PieceWork read_pieces(std::string_view recipe, const Reading& /*reading*/) {
+    std::string address;
+    std::uint64_t rows = 0;
+    std::uint64_t width = 0;
+    from_message(recipe, address, rows, width);
+    return work_on(std::make_shared<Compressed>(Node::at_address(address), rows, width));
+  }
+
+  void read_rows(std::uint64_t first, std::uint64_t most, Block& block) override {
+    if (first == rows_) return;
+    const auto starts = starts_.numbers<std::int64_t>(
+        first, std::min<std::uint64_t>({rows_ - first, most, 4096}) + 1);
     if (starts[0] < 0 || !std::ranges::is_sorted(starts)) {
       refuse("{} does not rise; save the file again", starts_.name());
     }
@@ -107,14 +126,12 @@ class Compressed : public Source {
     block.indices = indices_.numbers<std::int32_t>(starts[0], entries);
     block.values.resize(entries * size_of(type));
     values_.read(starts[0], entries, type, block.values.data());
-    done_ += block.rows;
   }
 
   Node values_;
   Node indices_;
   Node starts_;
   std::uint64_t rows_;
-  std::uint64_t done_ = 0;
 };
 
 Rows read_sparse(const Node& group, const std::string& scratch) {

@@ -5,9 +5,11 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/crew/message.hpp"
 #include "formats/hdf5/hdf5_links.hpp"
 #include "formats/sources/source.hpp"
 #include "formats/streams/encoding.hpp"
+#include "formats/streams/file_address.hpp"
 #include "text/strings.hpp"
 
 namespace bigmap::hdf5 {
@@ -57,7 +59,8 @@ std::string missing_filter(hid_t dataset) {
 
 Node Node::root(const File& file, const std::string& path) {
   Node node;
-  node.file_name_ = file.name();
+  node.file_ = duplicate(file);
+  node.file_path_ = path;
   node.object_ = Handle(H5Gopen2(*attach(file, false, path), "/", H5P_DEFAULT));
   if (*node.object_ < 0) {
     refuse("{} is an HDF5 file that is cut short or damaged; copy or save it again", file.name());
@@ -65,7 +68,19 @@ Node Node::root(const File& file, const std::string& path) {
   return node;
 }
 
-std::string Node::name() const { return path_.empty() ? file_name_ : file_name_ + ":" + path_; }
+std::string Node::address() const { return to_message(FileAddress(*file_), file_path_, path_); }
+
+Node Node::at_address(std::string_view address) {
+  FileAddress file;
+  std::string file_path;
+  std::string path;
+  from_message(address, file, file_path, path);
+  if (!file_path.empty() && !file.is_at(file_path)) refuse("{} has been replaced", file_path);
+  const Node top = root(*file.open(), file_path);
+  return path.empty() ? top : top.at(path);
+}
+
+std::string Node::name() const { return file_->name() + (path_.empty() ? "" : ":" + path_); }
 
 Handle Node::space() const {
   return Handle(H5Iget_type(*object_) == H5I_ATTR ? H5Aget_space(*object_)
@@ -233,6 +248,16 @@ double Node::missing_value() const {
   const bool is_signed = type() == Type::i8 || type() == Type::i32 || type() == Type::i64;
   if (!is_signed || !(is_boolean() || H5Aexists(*object_, "rhdf5-NA.OK") > 0)) return NAN;
   return -std::ldexp(1.0, static_cast<int>(8 * H5Tget_size(*value_type())) - 1);
+}
+
+std::uint64_t Node::chunk_length() const {
+  std::array<hsize_t, H5S_MAX_RANK> chunk{1};
+  H5Pget_chunk(*Handle(H5Dget_create_plist(*object_)), chunk.size(), chunk.data());
+  return std::max<hsize_t>(chunk[0], 1);
+}
+
+bool Node::is_compressed() const {
+  return H5Pget_nfilters(*Handle(H5Dget_create_plist(*object_))) > 0;
 }
 
 bool Node::has_gaps() const { return virtual_parts(*object_).has_gaps; }

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -48,6 +49,9 @@ hid_t native(Type type);
 class Node {
  public:
   static Node root(const File& file, const std::string& path = "");
+  /// A message from which another process of this host can open a group or a dataset.
+  std::string address() const;
+  static Node at_address(std::string_view address);
 
   /// From the root, with no leading slash.
   const std::string& path() const { return path_; }
@@ -76,6 +80,9 @@ class Node {
   std::map<std::int64_t, std::string> enum_names() const;
   /// The number that its type or its attributes say stands for a missing value; else NaN.
   double missing_value() const;
+  /// The items of the first axis in each chunk; 1 if it has none.
+  std::uint64_t chunk_length() const;
+  bool is_compressed() const;
   /// Whether it is a virtual dataset, some of whose values have no source.
   bool has_gaps() const;
 
@@ -102,7 +109,8 @@ class Node {
   void read_as(std::uint64_t first, std::uint64_t count, hid_t as, void* values) const;
 
   Handle object_;
-  std::string file_name_;
+  std::shared_ptr<const File> file_;
+  std::string file_path_;
   std::string path_;
   std::string field_;
 };

@@ -4,11 +4,14 @@
 #include <cstring>
 #include <vector>
 
+#include "formats/crew/message.hpp"
+#include "formats/sources/divisible.hpp"
+
 namespace bigmap::hdf5 {
 namespace {
 
 /// Reads strips of whole chunks, so it needs no cache of them and no copy of the file.
-class Turned : public Source {
+class Turned : public Divisible {
  public:
   Turned(const Node& root, const std::string& path) : root_(root), path_(path) {
     {
@@ -32,10 +35,18 @@ class Turned : public Source {
     const hsize_t row_bytes = columns * size_of(type), band = std::max<hsize_t>(chunk.back(), 1);
     strip_rows_ =
         std::min((4 * block_bytes / row_bytes / band + 1) * band, 64 * block_bytes / row_bytes + 1);
+    divide({read_pieces, to_message(root.address(), path), rows(), strip_rows_,
+            strip_rows_ * row_bytes});
   }
-  double fraction() const override { return (1.0 + done_) / (1.0 + rows()); }
 
  private:
+  static PieceWork read_pieces(std::string_view recipe, const Reading& /*reading*/) {
+    std::string root;
+    std::string path;
+    from_message(recipe, root, path);
+    return work_on(std::make_shared<Turned>(Node::at_address(root), path));
+  }
+
   hsize_t rows() const { return axes_.back(); }
 
   /// Where a stored line goes once the axes are reversed.
@@ -47,11 +58,11 @@ class Turned : public Source {
     return column;
   }
 
-  void fill(Block& block) override {
-    block.rows = std::min(strip_rows_, rows() - done_);
+  void read_rows(std::uint64_t first, std::uint64_t most, Block& block) override {
+    block.rows = std::min<hsize_t>({strip_rows_, rows() - first, most});
     if (block.rows == 0) return;
     std::vector<hsize_t> start(axes_.size()), lengths = axes_;
-    start.back() = done_;
+    start.back() = first;
     lengths.back() = block.rows;
     const Handle stored(H5Dget_space(*dataset_));
     H5Sselect_hyperslab(*stored, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr);
@@ -69,7 +80,6 @@ class Turned : public Source {
         }
       }
     });
-    done_ += block.rows;
   }
 
   [[noreturn]] void fail() const {
@@ -84,7 +94,6 @@ class Turned : public Source {
   Handle dataset_;
   std::vector<hsize_t> axes_;
   hsize_t strip_rows_ = 0;
-  hsize_t done_ = 0;
 };
 
 }  // namespace

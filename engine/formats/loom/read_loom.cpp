@@ -41,7 +41,7 @@ class Unescaped : public Source {
 
  private:
   void fill(Block& block) override {
-    source_->read(block);
+    source_->read(block, crew_);
     block.ids = unescaped(block.ids);
     for (AnnotationValues& cells : block.annotations) cells.text = unescaped(cells.text);
   }

@@ -118,13 +118,13 @@ std::unique_ptr<Source> open_safetensors(Input& input) {
   }
 
   ArrayLayout layout{"safetensors", tensor.shape, type->kind, type->width};
-  Window::Producer values = file_part(file, {8 + header_size + tensor.place.offset, size});
+  const Extent values{8 + header_size + tensor.place.offset, size};
+  auto stream = std::make_unique<Stream>(chosen.name, StoredBytes{file, values});
   if (type->name == "BF16") {
-    values = as_floats(values);
+    stream = std::make_unique<Stream>(chosen.name, as_floats(file_part(file, values)));
     layout.width = sizeof(float);
   }
-  auto source =
-      read_array(std::make_unique<Stream>(chosen.name, values), layout, input.reading.scratch);
+  auto source = read_array(std::move(stream), layout, input.reading.scratch);
   source->notes = chosen.notes;
   return source;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "formats/sources/source.hpp"
@@ -24,6 +25,11 @@ struct ArrayLayout {
   std::vector<ArrayLayout> fields;
   std::string name;
 };
+
+inline auto parts(ArrayLayout& layout) {  // Of one that has no fields.
+  return std::tie(layout.shape, layout.kind, layout.width, layout.is_big_endian,
+                  layout.is_column_major, layout.header_bytes);
+}
 
 bool is_text(const ArrayLayout& layout);
 /// Stored values as doubles, and as a packed list of text.

@@ -11,11 +11,19 @@ double Strips::fraction() const {
   return static_cast<double>(row_) / static_cast<double>(std::max<std::size_t>(rows_, 1));
 }
 
+void Strips::select(std::size_t first, std::size_t count) {
+  if (first != row_) {
+    strip_first_ = row_ = first;
+    strip_rows_ = 0;
+  }
+  end_ = first + std::min(count, rows_ - first);
+}
+
 void Strips::load_strip() {
   constexpr std::size_t strip_bytes = 32 << 20;
   const std::size_t width = size_of(type);
   strip_first_ = row_;
-  strip_rows_ = std::clamp<std::size_t>(strip_bytes / (columns * width), 1, rows_ - row_);
+  strip_rows_ = std::clamp<std::size_t>(strip_bytes / (columns * width), 1, end_ - row_);
   const std::size_t piece = strip_rows_ * width;
   strip_.resize(piece * columns);
   for (std::size_t c = 0; c < columns; ++c) {
@@ -25,7 +33,7 @@ void Strips::load_strip() {
 }
 
 void Strips::fill(Block& block) {
-  if (row_ == rows_ || columns == 0) return;
+  if (row_ == end_ || columns == 0) return;
   if (row_ == strip_first_ + strip_rows_) load_strip();
   const std::size_t skipped = row_ - strip_first_;
   const std::size_t row_bytes = columns * size_of(type);

@@ -3,12 +3,19 @@
 #include <algorithm>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 #include "text/strings.hpp"
 
 namespace bigmap {
 
-bool Source::read(Block& block) {
+void Block::fetch() {
+  if (parked) std::exchange(parked, {}).append_to(values);
+}
+
+bool Source::read(Block& block, Crew* crew) {
+  crew_ = crew;
+  block.parked = {};
   block.rows = 0;
   block.values.clear();
   block.starts.assign(is_sparse ? 1 : 0, 0);
@@ -60,6 +67,21 @@ void append_as(Type type, std::span<const double> doubles, std::string& values) 
       at += sizeof(T);
     }
   });
+}
+
+bool all_finite(Type type, std::string_view values) {
+  // Adding one to an exponent carries into the sign only if all its bits are set.
+  const auto none_full = [&]<class Word>(Word exponent, Word lowest) {
+    Word carries = 0;
+    for (std::size_t at = 0; at + sizeof(Word) <= values.size(); at += sizeof(Word)) {
+      Word word = 0;
+      std::memcpy(&word, values.data() + at, sizeof word);
+      carries |= (word & exponent) + lowest;
+    }
+    return carries >> (8 * sizeof(Word) - 1) == 0;
+  };
+  if (type == Type::f32) return none_full(std::uint32_t{0xff} << 23, std::uint32_t{1} << 23);
+  return type != Type::f64 || none_full(std::uint64_t{0x7ff} << 52, std::uint64_t{1} << 52);
 }
 
 void check_indices(const Head& head, const Block& block) {

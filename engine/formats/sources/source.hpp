@@ -7,13 +7,17 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
+#include "formats/streams/stored_bytes.hpp"
 #include "numeric/type.hpp"
 #include "table/annotation_type.hpp"
 #include "table/calibration.hpp"
 
 namespace bigmap {
+
+class Crew;
 
 constexpr std::uint64_t max_rows = 2'147'483'647;
 /// For the default method, in which an edge's index and weight share 32 bits.
@@ -44,6 +48,9 @@ struct Block {
   std::size_t file = 0;         // Which of several joined files they come from.
   /// Of the source's type, in this machine's byte order: row-major, or one for each index.
   std::string values;
+  /// In place of the values, if the block was read with a crew. They are then dense and finite, and
+  /// stay there until the crew's next round.
+  StoredBytes parked;
   /// Only if sparse: rows + 1 offsets counted from 0, and each entry's column. The columns of a row
   /// may come in any order, and repeats are summed; the importer checks their range.
   std::vector<std::int64_t> starts;
@@ -52,9 +59,12 @@ struct Block {
   std::string ids;                            // Each ends in NUL; only if the source has ids.
   std::vector<AnnotationValues> annotations;  // One for each of the source's.
   std::vector<std::uint64_t> lines;  // Optional: the line of a text file that each row starts on.
+
+  /// Brings parked values in.
+  void fetch();
 };
 
-/// What is known of an input once its header has been read.
+/// What is known of an input once its header has been read. `parts` must list every member.
 struct Head {
   std::string name;    // The file, as messages name it.
   std::string format;  // In words, such as "FCS 3.0".
@@ -69,6 +79,7 @@ struct Head {
   /// turns it. A reader sets this and does nothing else. One of a file that 1.0.0 refused, or read
   /// as it is read now, leaves it unset.
   bool is_turned = false;
+  bool is_divisible = false;  // A crew can read it from many places at once.
   bool has_ids = false;
   std::string id_name;  // The heading of the ids, if they have one.
   std::size_t columns = 0;
@@ -89,15 +100,31 @@ struct Head {
   std::vector<std::string> warnings;
 };
 
+// These let a worker send the structs to the lead.
+inline auto parts(AnnotationValues& cells) { return std::tie(cells.text, cells.numbers); }
+inline auto parts(AnnotationHead& head) {
+  return std::tie(head.name, head.is_numeric, head.levels, head.position, head.type);
+}
+inline auto parts(Head& head) {
+  return std::tie(head.name, head.format, head.type, head.is_sparse, head.is_pattern,
+                  head.lists_edges, head.is_expression, head.is_turned, head.is_divisible,
+                  head.has_ids, head.id_name, head.columns, head.promised_rows, head.row_shape,
+                  head.names, head.aliases, head.feature_types, head.unmapped, head.calibrations,
+                  head.annotations, head.notes, head.warnings);
+}
+
 /// A table that is read once, a block of rows at a time. Its constructor fills in the head.
 class Source : public Head {
  public:
   virtual ~Source() = default;
 
-  /// Fills `block`, or returns false if no row is left.
-  bool read(Block& block);
+  /// Fills `block`, or returns false if no row is left. A crew may read ahead, and park the values.
+  bool read(Block& block, Crew* crew = nullptr);
   /// The share of the rows that has been read, as well as can be told.
   virtual double fraction() const = 0;
+
+ protected:
+  Crew* crew_ = nullptr;  // That of the current `read`.
 
  private:
   /// `block` comes empty, with `starts` holding one 0 if sparse and with empty cells for each
@@ -119,6 +146,8 @@ bool are_real_names(std::span<const std::string> names);
 std::vector<double> widen(Type type, std::string_view values);
 void append_as(Type type, std::span<const double> doubles, std::string& values);
 
+bool all_finite(Type type, std::string_view values);
+
 /// Refuses a sparse block that has an entry outside the head's columns.
 void check_indices(const Head& head, const Block& block);
 
@@ -127,6 +156,7 @@ void swap_bytes(std::string& values, std::size_t width);
 
 /// The columns of `source` as rows, by way of unnamed files in the folder `scratch`. Ids and names
 /// change places; annotations and what else describes the old rows and columns are dropped.
-std::unique_ptr<Source> transposed(std::unique_ptr<Source> source, const std::string& scratch);
+std::unique_ptr<Source> transposed(std::unique_ptr<Source> source, const std::string& scratch,
+                                   Crew* crew = nullptr);
 
 }  // namespace bigmap

@@ -25,12 +25,14 @@ std::unique_ptr<Source> describe(std::unique_ptr<Turned> turned, const Head& old
 
 }  // namespace
 
-std::unique_ptr<Source> transposed(std::unique_ptr<Source> source, const std::string& scratch) {
+std::unique_ptr<Source> transposed(std::unique_ptr<Source> source, const std::string& scratch,
+                                   Crew* crew) {
   auto entries = std::make_unique<Entries>(scratch);
   const auto dense = std::make_shared<Spool>(scratch);
   std::size_t rows = 0;
   std::string ids;
-  for (Block block; source->read(block); rows += block.rows) {
+  for (Block block; source->read(block, crew); rows += block.rows) {
+    block.fetch();
     check_shape(source->name + ", transposed,", source->columns, rows + block.rows);
     ids += block.ids;
     if (!source->is_sparse) {

@@ -47,6 +47,8 @@ void remember_opened(const std::string& path) {
   if (path != "-" && !path.starts_with("/proc/")) opened_paths().insert(path);
 }
 
+std::vector<std::string> paths_opened() { return {opened_paths().begin(), opened_paths().end()}; }
+
 std::string opened_marks(const std::string& map) {
   std::vector<std::string> marks;
   for (const std::string& path : opened_paths()) {

@@ -10,6 +10,8 @@
 #include <cstring>
 
 #include "errors/error.hpp"
+#include "formats/streams/file_address.hpp"
+#include "formats/streams/file_part.hpp"
 #include "formats/streams/opened_paths.hpp"
 #include "system/path.hpp"
 
@@ -73,6 +75,22 @@ Stream::Stream(File file)
     gzipped_ = true;
     decode(gunzip(name()));
   }
+  if (size_ > 0 && !gzipped_) plain_ = {{std::shared_ptr<void>(), &file_}, {0, size_}};
+}
+
+Stream::Stream(std::string name, StoredBytes bytes)
+    : file_(-1, std::move(name)),
+      plain_(std::move(bytes)),
+      window_(file_part(plain_.file, plain_.extent)) {}
+
+StoredBytes Stream::rest() const {
+  if (!plain_) return {};
+  return StoredBytes{duplicate(*plain_.file), plain_.extent}.part(position_);
+}
+
+void Stream::seek(std::uint64_t position) {
+  position_ = position;
+  window_ = Window(file_part(plain_.file, plain_.part(position).extent));
 }
 
 std::unique_ptr<Stream> Stream::open(const std::string& path) {
@@ -101,8 +119,8 @@ bool Stream::read(std::uint64_t count, std::string& bytes) {
 }
 
 File Stream::whole_file(const std::string& scratch) {
-  if (size_ > 0 && !gzipped_) {
-    const int descriptor = fcntl(file_.descriptor(), F_DUPFD_CLOEXEC, 0);
+  if (plain_ && plain_.extent == Extent{0, plain_.file->size()}) {
+    const int descriptor = fcntl(plain_.file->descriptor(), F_DUPFD_CLOEXEC, 0);
     if (descriptor < 0) fail_system(errno, "read " + name());
     return {descriptor, name()};
   }
@@ -116,6 +134,7 @@ File Stream::whole_file(const std::string& scratch) {
 }
 
 void Stream::decode(Decoder decoder) {
+  plain_ = {};
   window_ = Window([inner = std::move(window_), decoder = std::move(decoder)](
                        std::string& bytes) mutable { return decoder(inner, bytes); });
 }

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "formats/streams/stored_bytes.hpp"
 #include "system/file.hpp"
 
 namespace bigmap {
@@ -36,6 +37,8 @@ class Stream {
   /// Bytes that are not a file of their own, such as one member of an archive.
   Stream(std::string name, Window::Producer producer)
       : file_(-1, std::move(name)), window_(std::move(producer)) {}
+  /// Part of a file, as it is.
+  Stream(std::string name, StoredBytes bytes);
   /// "-" is standard input.
   static std::unique_ptr<Stream> open(const std::string& path);
   Stream(const Stream&) = delete;
@@ -49,7 +52,16 @@ class Stream {
   /// At least `count` of the next bytes, or all that are left. Valid until the next peek or read.
   std::string_view peek(std::size_t count) { return window_.peek(count); }
   /// Passes over bytes that `peek` has shown.
-  void skip(std::size_t count) { window_.skip(count); }
+  void skip(std::size_t count) {
+    window_.skip(count);
+    position_ += count;
+  }
+  /// The bytes passed so far.
+  std::uint64_t position() const { return position_; }
+  /// The bytes that are left, if a file holds them as they are.
+  StoredBytes rest() const;
+  /// Only for such a stream.
+  void seek(std::uint64_t position);
   /// Appends the next `count` bytes to `bytes`, and says whether there were so many. Memory is
   /// claimed only as they arrive, so `count` may come from a header that lies.
   bool read(std::uint64_t count, std::string& bytes);
@@ -69,7 +81,9 @@ class Stream {
   File file_;
   std::uint64_t size_ = 0;  // 0 for a pipe.
   std::uint64_t taken_ = 0;
+  std::uint64_t position_ = 0;
   bool gzipped_ = false;
+  StoredBytes plain_;  // It may only borrow `file_`.
   Window window_;
 };
 

@@ -5,8 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "formats/crew/message.hpp"
 #include "formats/formats.hpp"
 #include "formats/sources/binary_array.hpp"
+#include "formats/sources/divisible.hpp"
 #include "formats/streams/file_part.hpp"
 #include "text/strings.hpp"
 
@@ -61,10 +63,10 @@ const VectorFormat* likeliest_format(Stream& stream) {
   return nullptr;
 }
 
-class LengthsAndVectors : public Source {
+class LengthsAndVectors : public Divisible {
  public:
   LengthsAndVectors(std::unique_ptr<Stream> stream, const VectorFormat& layout)
-      : stream_(std::move(stream)) {
+      : stream_(std::move(stream)), whole_(stream_->rest()) {
     name = stream_->name();
     format = fmt::format(".{}", layout.extension);
     type = layout.kind == 'u'   ? Type::u8
@@ -77,13 +79,32 @@ class LengthsAndVectors : public Source {
           "{} does not start with a vector's length, as a {} file does; rename it or save it again",
           name, format);
     }
+    if (!whole_) return;
+    divide(read_pieces,
+           to_message(FileAddress(*whole_.file), whole_.extent, layout.kind, layout.width),
+           whole_.extent.size / stride(), stride());
   }
-  double fraction() const override { return stream_->fraction(); }
+  double fraction() const override {
+    return whole_ ? 1.0 * rows_passed() * stride() / whole_.extent.size : stream_->fraction();
+  }
 
  private:
-  void fill(Block& block) override {
-    for (; block.values.size() < block_bytes && !stream_->peek(1).empty(); ++block.rows) {
-      const std::uint64_t row = block.first_row + block.rows + 1;
+  static PieceWork read_pieces(std::string_view recipe, const Reading& /*reading*/) {
+    FileAddress address;
+    Extent extent;
+    VectorFormat layout{};
+    from_message(recipe, address, extent, layout.kind, layout.width);
+    return work_on(std::make_shared<LengthsAndVectors>(
+        std::make_unique<Stream>("", StoredBytes{address.open(), extent}), layout));
+  }
+
+  std::uint64_t stride() const { return 4 + columns * size_of(type); }
+  void seek(std::uint64_t row) override { stream_->seek(row * stride()); }
+
+  void read_rows(std::uint64_t first, std::uint64_t most, Block& block) override {
+    for (; block.values.size() < block_bytes && block.rows < most && !stream_->peek(1).empty();
+         ++block.rows) {
+      const std::uint64_t row = first + block.rows + 1;
       std::string length;
       if (stream_->read(4, length) && number_at<std::uint32_t>(length, 0) != columns) {
         refuse(
@@ -99,6 +120,7 @@ class LengthsAndVectors : public Source {
   }
 
   std::unique_ptr<Stream> stream_;
+  StoredBytes whole_;
 };
 
 }  // namespace
