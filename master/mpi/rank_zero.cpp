@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <future>
 #include <thread>
 
@@ -16,6 +17,27 @@ namespace {
 std::promise<std::optional<Assignment>> assignment;
 bool assigned = false;  // Only the command's thread uses this.
 
+/// Says so, if this process is alone in its job though a launcher has started several. Such a
+/// launcher speaks a protocol that our MPI does not. The innermost sets the first of these.
+bool is_cut_off() {
+  for (const char* name :
+       {"OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    const char* const size = std::getenv(name);
+    if (size == nullptr) continue;
+    if (std::atoi(size) <= 1) return false;
+    std::string library(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+    int length = 0;
+    MPI_Get_library_version(library.data(), &length);
+    fmt::print(stderr,
+               "bigmap: the launcher started {} processes ({}), but each is a job of its own: it "
+               "does not suit {}, which bigmap-mpi was built with; use that MPI's mpirun, or srun "
+               "with an --mpi that it supports\n",
+               size, name, library.substr(0, library.find_first_of(std::string(",\n\0", 3))));
+    return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 int run_on_ranks(int count, char** arguments, int (*command)(int, char**)) {
@@ -26,6 +48,10 @@ int run_on_ranks(int count, char** arguments, int (*command)(int, char**)) {
     MPI_Abort(MPI_COMM_WORLD, 1);
   }
   const Hosts hosts;
+  if (hosts.world.size() == 1 && is_cut_off()) {
+    MPI_Finalize();
+    return 2;
+  }
   if (hosts.world.rank() == 0) {
     const std::jthread master([&] {
       // The other ranks may be anywhere in their work.

@@ -144,6 +144,25 @@ def test_ranks_of_different_builds_refuse_to_work_together(bigmap):
     assert launch(bigmap, launcher, status=1).count("different builds") == 1
 
 
+@slow
+def test_ranks_in_user_namespaces_of_their_own_give_those_bytes(bigmap):
+    if subprocess.run(["unshare", "--user", "true"], capture_output=True).returncode != 0:
+        pytest.skip("no user namespaces")
+    launcher = [*on_one_host(3), "--mca", "btl_vader_single_copy_mechanism", "none"]
+    contained = ["unshare", "--user", "--map-root-user"]
+    launch(bigmap, [*launcher, *contained], *run_of("text"))
+    assert result(bigmap) == expected(bigmap, "text")
+
+
+@slow
+def test_the_launcher_of_another_mpi_is_named_as_the_cause(bigmap):
+    as_mpich_does = ["env", "PMI_SIZE=4", "PMI_RANK=1"]
+    output = launch(bigmap, as_mpich_does, "run", "rows.npy", "-o", "alone.bigmap", status=2)
+    assert "started 4 processes" in output and "--force" not in output
+    assert not (bigmap.folder / "alone.bigmap").exists()
+    launch(bigmap, ["env", "SLURM_STEP_NUM_TASKS=4", *on_one_host(1)], *run_of("auto"))
+
+
 def ranks_below(pid):
     below = [rank for child in children(pid) for rank in ranks_below(child)]
     try:

@@ -1,13 +1,9 @@
 #include "worker/mpi/hosts.hpp"
 
-#include <fcntl.h>
 #include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
-
-#include "errors/error.hpp"
 
 namespace bigmap {
 namespace {
@@ -53,17 +49,15 @@ std::uint64_t Group::combined(std::uint64_t value, MPI_Op operation) const {
   return value;
 }
 
-bool Group::agree(std::uint64_t value) const {
-  return combined(value, MPI_BAND) == combined(value, MPI_BOR);
+std::vector<char> Group::gather(std::span<char> bytes) const {
+  std::vector<char> all(rank_ == 0 ? bytes.size() * size() : 0);
+  const int count = static_cast<int>(bytes.size());
+  MPI_Gather(bytes.data(), count, MPI_BYTE, all.data(), count, MPI_BYTE, 0, communicator_);
+  return all;
 }
 
-File Group::pass(const File& file, const std::string& name) const {
-  std::string path = fmt::format("/proc/{}/fd/{}", getpid(), file.descriptor());
-  broadcast(path);
-  File opened(open(path.c_str(), O_RDWR | O_CLOEXEC), name);
-  if (!opened) fail_system(errno, "share " + name + " between the ranks of a host");
-  MPI_Barrier(communicator_);
-  return opened;
+bool Group::agree(std::uint64_t value) const {
+  return combined(value, MPI_BAND) == combined(value, MPI_BOR);
 }
 
 Hosts::Hosts() : world(MPI_COMM_WORLD) {

@@ -6,8 +6,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
-
-#include "system/file.hpp"
+#include <vector>
 
 namespace bigmap {
 
@@ -27,8 +26,8 @@ class Group {
   void combine(std::span<char> bytes, MPI_Op operation) const;
   std::uint64_t combined(std::uint64_t value, MPI_Op operation) const;
   bool agree(std::uint64_t value) const;
-  /// Rank 0's `file`, opened anew by each rank, all of which must be on one host.
-  File pass(const File& file, const std::string& name) const;
+  /// Everyone's bytes in turn, in rank 0.
+  std::vector<char> gather(std::span<char> bytes) const;
 
  private:
   MPI_Comm communicator_ = MPI_COMM_NULL;

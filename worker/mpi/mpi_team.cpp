@@ -8,6 +8,7 @@
 #include "storage/snapshot.hpp"
 #include "system/machine.hpp"
 #include "text/strings.hpp"
+#include "worker/mpi/pass_file.hpp"
 
 namespace bigmap {
 namespace {
@@ -20,8 +21,8 @@ LocalTeam join_host(const Hosts& hosts, const Options& options) {
     scratch = open_scratch(options);
     Control::create(area, hosts.here.size(), hosts.processors);
   }
-  area = hosts.here.pass(area, "the working memory");
-  scratch = hosts.here.pass(scratch, "the scratch file");
+  area = pass_file(hosts.here, area, "the working memory");
+  scratch = pass_file(hosts.here, scratch, "the scratch file");
   const std::uint64_t memory =
       options.is_given(option::memory) ? options.integer(option::memory) : usable_memory();
   return {hosts.here.rank(), std::move(area), std::move(scratch), File(), memory};

@@ -5,6 +5,7 @@
 #include "job/scratch.hpp"
 #include "plan/plan.hpp"
 #include "worker/mpi/mpi_team.hpp"
+#include "worker/mpi/pass_file.hpp"
 #include "worker/mpi/same_arithmetic.hpp"
 #include "worker/process_setup.hpp"
 
@@ -14,7 +15,8 @@ namespace {
 /// The map, on the lead's host. On another, a scratch file that MpiTeam fills as it is needed.
 File map_here(const Hosts& hosts, const Job& job, File map) {
   if (hosts.ranks_before > 0 && hosts.here.rank() == 0) map = open_scratch(job.options);
-  File opened = hosts.here.pass(map, hosts.ranks_before > 0 ? "the scratch file" : job.map_name);
+  File opened =
+      pass_file(hosts.here, map, hosts.ranks_before > 0 ? "the scratch file" : job.map_name);
   // The lead's own descriptor holds the writer's lock.
   return std::move(hosts.world.rank() == 0 ? map : opened);
 }
