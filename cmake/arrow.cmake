@@ -35,6 +35,7 @@ set_target_properties(bigmap-arrow PROPERTIES PREFIX "" UNITY_BUILD ${BIGMAP_UNI
                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(bigmap-worker bigmap-arrow)
 
+include(GNUInstallDirs)
 set(module_folder ${CMAKE_INSTALL_LIBEXECDIR}/bigmap)
 if(SKBUILD)
   # From site-packages/bigmap/native/libexec/bigmap.
