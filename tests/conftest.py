@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -25,6 +26,9 @@ os.environ["BIGMAP_CHECK_PLAN"] = "1"
 ALONE = ("--workers", 1)
 # The cheapest whole run, for tests that do not judge the map.
 QUICK = ("--method", "ptsne", "--epochs", 2, "--iterations", 2, "--grid", 16, *ALONE)
+# Compiling would take several times as long as the tests.
+RUN_JULIA = ("julia", "-O0", "--compile=min")
+HAS_JULIA = bool(shutil.which("julia") or os.environ.get("CI"))
 
 # A shell ignores Ctrl-C in background jobs, and the hosts that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)

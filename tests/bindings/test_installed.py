@@ -56,10 +56,12 @@ def found(prefix):
 
 
 @pytest.fixture(scope="module")
-def r_library(tmp_path_factory, found):
+def r_library(tmp_path_factory, prefix):
+    """The R package, which finds the library beside the command."""
     folder = tmp_path_factory.mktemp("r")
     shutil.copytree(ROOT / "bindings" / "r", folder / "source")
-    call("R", "CMD", "INSTALL", "--no-docs", "--library=.", "source", cwd=folder, **found)
+    path = f"{prefix / 'bin'}:{os.environ['PATH']}"
+    call("R", "CMD", "INSTALL", "--no-docs", "--library=.", "source", cwd=folder, PATH=path)
     return {"R_LIBS": str(folder)}
 
 

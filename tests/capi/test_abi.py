@@ -1,6 +1,7 @@
 """What the library exports and links, and that each binding declares it as the header does."""
 
 import ctypes
+import os
 import re
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import tree_sitter
 import tree_sitter_julia
 
 from bigmap import _errors, _library
-from conftest import BUILD, ROOT
+from conftest import BUILD, HAS_JULIA, ROOT, RUN_JULIA
 
 HEADER = ROOT / "include" / "bigmap.h"
 LIBRARY = BUILD / "lib" / "libbigmap.so"
@@ -168,9 +169,12 @@ def test_julia_numbers_types_and_statuses_as_the_header_does():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("julia"), reason="Julia is not installed")
+@pytest.mark.skipif(not HAS_JULIA, reason="Julia is not installed")
 def test_the_julia_package_passes_its_own_tests(tmp_path):
     shutil.copytree(JULIA, project := tmp_path / "BigMap")
     # Pkg.test would fetch the registry, which the package does not need.
-    command = ["julia", f"--project={project}", project / "test" / "runtests.jl"]
-    assert subprocess.run(command).returncode == 0
+    command = [*RUN_JULIA, f"--project={project}", project / "test" / "runtests.jl"]
+    # The package finds the library beside the command.
+    environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
+    del environment["BIGMAP_LIBRARY"]
+    assert subprocess.run(command, env=environment).returncode == 0
