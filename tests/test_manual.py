@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse
 from anndata import AnnData
 
-from conftest import BUILD, ROOT, mixture
+from conftest import BUILD, HAS_JULIA, ROOT, RUN_JULIA, mixture
 from studies import donor
 from test_installed import found, prefix, r_library  # noqa: F401
 
@@ -22,25 +22,27 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 # Every other sample is run. Each of these is known by its page and how it starts.
 NOT_RUN = {
+    ("README.md", "pip install"): "needs the packages that scripts/package makes",
     ("README.md", "scripts/demo"): "builds the project; CI calls scripts/test",
     ("architecture.md", "cli/"): "a diagram",
+    ("c.md", "tar -x"): "needs the tarball that scripts/package makes",
     ("c.md", "cmake --install"): "installs, as test_installed.py does",
     ("c.md", "cpack"): "installs, as test_installed.py does",
     ("c.md", "cmake -S"): "needs an installation; test_installed.py builds the example",
     ("c.md", "export PKG_CONFIG_PATH"): "needs an installation; the same",
     ("exports.md", "import scanpy"): "needs Scanpy installed",
-    ("julia.md", "export BIGMAP_LIBRARY"): "needs Julia installed",
+    ("julia.md", "julia -e"): "installs",
     ("mpi.md", "#!/bin/bash\n#SBATCH"): "needs Slurm installed",
     ("python.md", "python3 -m venv"): "installs, as test_installed.py does",
     ("python.md", "export PYTHONPATH"): "the setting in which the Python samples run here",
-    ("r.md", "PKG_CONFIG_PATH="): "installs, as test_installed.py does",
+    ("r.md", "R CMD INSTALL"): "installs, as test_installed.py does",
 }
 LINK = f"-I{ROOT / 'include'} -L{BUILD / 'lib'} -Wl,-rpath,{BUILD / 'lib'} -lbigmap"
 INTERPRETERS = {
     "sh": ["bash", "-euo", "pipefail"],
     "python": [sys.executable],
     "r": ["Rscript"],
-    "julia": ["julia", f"--project={ROOT / 'bindings' / 'julia'}"],
+    "julia": [*RUN_JULIA, f"--project={ROOT / 'bindings' / 'julia'}"],
     "c": ["bash", "-c", f'cc -x c "$0" {LINK} && ./a.out'],
 }
 # Lets a bare mpirun start two ranks as root, on any machine, and keeps them off its network.
@@ -116,7 +118,7 @@ def test_a_pages_samples_run_and_spare_their_input(page, inputs, request, tmp_pa
     shell = samples.get("sh", "")
     if "mpirun" in shell and not (BUILD / "bin" / "bigmap-mpi").exists() and "CI" not in os.environ:
         pytest.skip("no MPI")
-    if not shutil.which("julia") and samples.pop("julia", None) and not samples:
+    if not HAS_JULIA and samples.pop("julia", None) and not samples:
         pytest.skip("Julia is not installed")
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     if "-o cells.bigmap" in shell:

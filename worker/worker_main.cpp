@@ -4,7 +4,6 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -36,7 +35,8 @@ void close_all_but(std::span<const int> kept) {
 
 /// Exits when the master is gone. A fork of the host can keep the socket open, hence the pidfd.
 [[noreturn]] void follow_master(int lifeline, int master) {
-  const auto process = static_cast<int>(syscall(SYS_pidfd_open, master, 0));
+  constexpr long pidfd_open = 434;  // Headers before Linux 5.3 lack the name; there the call fails.
+  const auto process = static_cast<int>(syscall(pidfd_open, master, 0));
   std::array<pollfd, 2> watched{{{lifeline, POLLIN, 0}, {process, POLLIN, 0}}};
   while (getppid() == master && poll(watched.data(), watched.size(), 1000) <= 0) {
   }

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <filesystem>
 #include <functional>
 #include <map>
 #include <memory>
@@ -41,6 +43,14 @@ std::string encode(std::u32string_view letters) {
   return text;
 }
 
+/// The wheel and the tarball keep their font beside the worker, with the settings that find it.
+void use_packaged_font() {
+  std::error_code absent;
+  const auto settings =
+      std::filesystem::read_symlink("/proc/self/exe", absent).replace_filename("fonts/fonts.conf");
+  if (!absent && exists(settings, absent)) setenv("FONTCONFIG_FILE", settings.c_str(), 1);
+}
+
 /// The installed family most like the usual one among those that have `letter`.
 std::string match_family(char32_t letter) {
   using Pattern = std::unique_ptr<FcPattern, decltype(&FcPatternDestroy)>;
@@ -62,6 +72,7 @@ std::string match_family(char32_t letter) {
 
 const std::string& family_of(char32_t letter) {
   static std::map<char32_t, std::string> known;
+  if (known.empty()) use_packaged_font();
   if (letter < 128) letter = U'a';
   if (!known.contains(letter)) known.emplace(letter, match_family(letter));
   return known[letter];
