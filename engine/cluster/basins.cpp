@@ -6,6 +6,7 @@
 #include "schema/cluster_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
+#include "schema/search_keys.hpp"
 
 namespace bigmap {
 namespace {
@@ -48,7 +49,10 @@ void find_basins(Run& run) {
   // Copies of a row repel each other, and may lie on both sides of a border.
   const auto map = run.open(section::embedding);
   run.part(0, 0.5);
-  const auto originals = find_originals(run, run.has(fact::space) ? open_prepared(run) : map);
+  const auto originals =
+      run.has(section::originals)
+          ? run.open(section::originals)
+          : find_originals(run, run.has(fact::space) ? open_prepared(run) : map).frozen();
   run.part(0.5, 1);
   const auto cell_basins = run.open(section::cell_basins);
   const auto located = run.fill(

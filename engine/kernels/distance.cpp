@@ -62,31 +62,55 @@ void Distances(Norm norm, Matrix<const float> queries, std::span<const std::int3
 }
 
 template <Norm norm>
+float narrow_distance(const float* query, std::span<const float> row) {
+  float total = 0;
+  for (std::size_t at = 0; at < row.size(); ++at) {
+    const float gap = row[at] - query[at];
+    total += norm == Norm::euclidean ? gap * gap : std::abs(gap);
+  }
+  return norm == Norm::euclidean ? total : total * total;
+}
+
+/// A few rows at a time; the last one stands in for any that are lacking.
+template <Norm norm>
 void scattered(const float* query, Matrix<const float> rows, std::span<const std::int32_t> chosen,
                float* squared) {
-  constexpr std::size_t ahead = 12;
+  constexpr std::size_t together = 4, ahead = 16;
   const std::size_t columns = rows.columns, whole = columns - columns % width;
+  if (whole == 0) {
+    for (const std::int32_t row : chosen) *squared++ = narrow_distance<norm>(query, rows[row]);
+    return;
+  }
   // The last vector ends with the row, and its leading lanes have been counted.
   const auto uncounted = Not(FirstN(df, width - columns % width));
-  for (std::size_t i = 0; i < std::min(ahead, chosen.size()); ++i) prefetch(rows[chosen[i]]);
-  for (std::size_t i = 0; i < chosen.size(); ++i) {
-    if (i + ahead < chosen.size()) prefetch(rows[chosen[i + ahead]]);
-    const float* row = &rows(chosen[i]);
-    float total = 0;
-    if (whole == 0) {
-      for (std::size_t at = 0; at < columns; ++at) {
-        const float gap = row[at] - query[at];
-        total += norm == Norm::euclidean ? gap * gap : std::abs(gap);
-      }
-    } else {
-      const Floats last = load(row + columns - width) - load(query + columns - width);
-      Floats totals = add_gap<norm>(IfThenElseZero(uncounted, last), all(0));
-      for (std::size_t at = 0; at < whole; at += width) {
-        totals = add_gap<norm>(load(row + at) - load(query + at), totals);
-      }
-      total = sum(totals);
+  const std::size_t last_byte = columns * sizeof(float) - 1;
+  const auto ask_for = [&](std::size_t i) {
+    const auto* bytes = reinterpret_cast<const char*>(&rows(chosen[i]));
+    BIGMAP_UNROLLED for (std::size_t line = 0; line < 5; ++line) {
+      __builtin_prefetch(bytes + std::min(line * cache_line, last_byte));
     }
-    squared[i] = norm == Norm::euclidean ? total : total * total;
+  };
+  for (std::size_t i = 0; i < std::min(ahead, chosen.size()); ++i) ask_for(i);
+  for (std::size_t first = 0; first < chosen.size(); first += together) {
+    const auto index = [&](std::size_t i) { return std::min(first + i, chosen.size() - 1); };
+    const float* row[together];
+    Floats totals[together];
+    BIGMAP_UNROLLED for (std::size_t r = 0; r < together; ++r) {
+      ask_for(index(r + ahead));
+      row[r] = &rows(chosen[index(r)]);
+      const Floats last = load(row[r] + columns - width) - load(query + columns - width);
+      totals[r] = add_gap<norm>(IfThenElseZero(uncounted, last), all(0));
+    }
+    for (std::size_t at = 0; at < whole; at += width) {
+      const Floats own = load(query + at);
+      BIGMAP_UNROLLED for (std::size_t r = 0; r < together; ++r) {
+        totals[r] = add_gap<norm>(own - load(row[r] + at), totals[r]);
+      }
+    }
+    BIGMAP_UNROLLED for (std::size_t r = 0; r < together; ++r) {
+      const float total = sum(totals[r]);
+      squared[index(r)] = norm == Norm::euclidean ? total : total * total;
+    }
   }
 }
 

@@ -109,24 +109,14 @@ void Shortlists::offer_new(std::size_t query, std::span<const float> squared,
   HWY_DYNAMIC_DISPATCH(OfferNew)(best, &places_[start(query)], squared, places);
 }
 
-void Shortlists::clear(std::size_t query) {
-  std::fill_n(&squared_[start(query)], round_up(wanted_, lanes), INFINITY);
-  std::fill_n(&places_[start(query)], round_up(wanted_, lanes), -1);
-}
-
-void Shortlists::save(std::size_t query, std::span<std::int32_t> saved) const {
-  std::copy_n(&places_[start(query)], wanted_, saved.data());
-  std::memcpy(&saved[wanted_], &squared_[start(query)], wanted_ * sizeof(float));
-}
-
-void Shortlists::load(std::size_t query, std::span<const std::int32_t> saved) {
-  clear(query);
-  std::copy_n(saved.data(), wanted_, &places_[start(query)]);
-  std::memcpy(&squared_[start(query)], &saved[wanted_], wanted_ * sizeof(float));
+void Shortlists::assign(std::size_t query, NearestList list) {
+  std::copy_n(list.rows().data(), wanted_, &places_[start(query)]);
+  std::memcpy(&squared_[start(query)], list.distance_bits().data(), wanted_ * sizeof(float));
 }
 
 std::span<const float> Shortlists::squared(std::size_t query) const {
   const std::span best(&squared_[start(query)], wanted_);
+  if (best.back() < INFINITY) return best;
   return {best.begin(), std::lower_bound(best.begin(), best.end(), INFINITY)};
 }
 

@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "kernels/nearest_list.hpp"
+
 namespace bigmap {
 
 /// For each of several queries, the nearest few of all that it is offered, nearest first. Ties go
@@ -18,10 +20,8 @@ class Shortlists {
   /// As `offer`, where squared[i] is the distance of places[i], and the list may hold it already.
   void offer_new(std::size_t query, std::span<const float> squared, const std::int32_t* places);
 
-  void clear(std::size_t query);
-  /// A saved list is its places, with -1 for those lacking, and then the bits of their distances.
-  void save(std::size_t query, std::span<std::int32_t> saved) const;
-  void load(std::size_t query, std::span<const std::int32_t> saved);
+  /// Makes a query's list the leading part of `list`.
+  void assign(std::size_t query, NearestList list);
 
   /// Fewer than wanted if fewer were offered.
   std::span<const std::int32_t> places(std::size_t query) const;

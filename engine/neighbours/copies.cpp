@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "storage/snapshot.hpp"
 
@@ -9,7 +10,7 @@ namespace bigmap {
 namespace {
 
 constexpr SectionOf<std::uint64_t> partial_hashes(partial, "hashes");
-constexpr std::size_t rows_in_share = 1 << 17;
+constexpr std::size_t rows_in_share = 1 << 14;
 
 }  // namespace
 
@@ -52,21 +53,25 @@ Array<std::int32_t> find_originals(Run& run, Matrix<const float> rows) {
 
 Places::Places(Run& run, Matrix<const std::int32_t> originals,
                std::span<const std::int32_t> distinct)
-    : order(run.share<std::int32_t>(originals.rows)),
-      of_row(run.share<std::int32_t>(originals.rows)),
-      copies(run.share<std::int32_t>(originals.rows)) {
-  run.once([&] {
-    // A row's place first counts from its original's.
-    for (std::size_t row = 0; row < originals.rows; ++row) of_row(row) = copies(originals(row))++;
-    std::int32_t next = 0;
-    for (const std::int32_t row : distinct) {
-      of_row(row) = next;
-      next += copies(row);
+    : points_(run.share<std::int32_t>(originals.rows)),
+      of_row_(run.share<std::int32_t>(originals.rows)) {
+  constexpr std::size_t stretch = 1 << 13;
+  run.blocks(distinct.size(), stretch, {points_}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t at = first; at < last; ++at)
+      points_(distinct[at]) = static_cast<std::int32_t>(at);
+  });
+  run.blocks(originals.rows, stretch, {points_}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row) {
+      if (std::cmp_not_equal(originals(row), row)) points_(row) = points_(originals(row));
     }
-    for (std::size_t row = 0; row < originals.rows; ++row) {
-      if (copies(row) == 0) of_row(row) += of_row(originals(row));
-      order(of_row(row)) = static_cast<std::int32_t>(row);
-    }
+  });
+  rows_ = CountingSort<std::int32_t, std::uint32_t>(run, originals.rows, distinct.size())
+              .sort(
+                  distinct.size(), [&](std::size_t row) { return points_(row); },
+                  [](std::size_t row) { return static_cast<std::int32_t>(row); });
+  run.blocks(originals.rows, stretch, {of_row_}, [&](std::size_t first, std::size_t last) {
+    for (std::size_t at = first; at < last; ++at)
+      of_row_(rows_.values(at)) = static_cast<std::int32_t>(at);
   });
 }
 

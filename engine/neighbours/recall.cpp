@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "kernels/shortlist.hpp"
 #include "numeric/random.hpp"
@@ -9,7 +10,7 @@
 namespace bigmap {
 namespace {
 
-constexpr SectionOf<float> partial_nearest(partial, "nearest");
+constexpr SectionOf<float> partial_nearest(partial, "least");
 
 constexpr std::size_t sample_size = 96;
 constexpr std::size_t judged = 10;
@@ -32,20 +33,20 @@ void least_distances(const Space& space, std::span<const std::int32_t> sample,
 
 }  // namespace
 
-RecallSample::RecallSample(Run& run, const Space& space, std::span<const std::int32_t> rows)
-    : space_(space) {
+RecallSample::RecallSample(Run& run, const Space& space) {
+  const std::size_t rows = space.rows();
   Random random(run.seed(), "recall");
   for (std::size_t i = 0; i < sample_size; ++i) {
-    sample_.push_back(rows[random.in_stretch(i, sample_size, rows.size())]);
+    sample_.push_back(static_cast<std::int32_t>(random.in_stretch(i, sample_size, rows)));
   }
-  const std::size_t parts = std::min<std::size_t>(256, ceil_div(rows.size(), 4096));
-  const auto nearest = run.fill(partial_nearest, parts, sample_size * with_itself, 1,
-                                [&](std::size_t part, Matrix<float> least) {
-                                  const std::size_t first = part * rows.size() / parts,
-                                                    last = (part + 1) * rows.size() / parts;
-                                  least_distances(space, sample_, rows.subspan(first, last - first),
-                                                  {least.data, sample_size, with_itself});
-                                });
+  const std::size_t parts = std::min<std::size_t>(256, ceil_div(rows, 4096));
+  const auto nearest =
+      run.fill(partial_nearest, parts, sample_size * with_itself, 1,
+               [&](std::size_t part, Matrix<float> least) {
+                 std::vector<std::int32_t> some((part + 1) * rows / parts - part * rows / parts);
+                 std::iota(some.begin(), some.end(), part * rows / parts);
+                 least_distances(space, sample_, some, {least.data, sample_size, with_itself});
+               });
   std::vector<float> all(parts * with_itself);
   for (std::size_t i = 0; i < sample_size; ++i) {
     for (std::size_t part = 0; part < parts; ++part) {
@@ -56,14 +57,12 @@ RecallSample::RecallSample(Run& run, const Space& space, std::span<const std::in
   }
 }
 
-double RecallSample::recall(
-    const std::function<std::span<const std::int32_t>(std::int32_t)>& found) const {
+double RecallSample::recall(std::size_t length, const FoundAt& found) const {
   constexpr float rounding = 1.0001F;
   double hits = 0, wanted = 0;
   for (std::size_t i = 0; i < sample_.size(); ++i) {
-    const auto list = found(sample_[i]);
-    for (const std::int32_t other : list.first(std::min(judged, list.size()))) {
-      hits += other >= 0 && space_.squared_distance(sample_[i], other) <= rounding * reach_[i];
+    for (std::size_t rank = 0; rank < std::min(judged, length); ++rank) {
+      hits += found(sample_[i], rank) <= rounding * reach_[i];
       ++wanted;
     }
   }

@@ -10,14 +10,17 @@ namespace bigmap {
 /// A sample of rows whose 10 nearest are known.
 class RecallSample {
  public:
-  /// Compares each row of the sample with all of `rows`, which are many.
-  RecallSample(Run& run, const Space& space, std::span<const std::int32_t> rows);
+  /// The squared distance from a row to the neighbour of that rank which a search found.
+  using FoundAt = std::function<float(std::size_t row, std::size_t rank)>;
 
-  /// The share of the sample's true neighbours that lead the lists which `found` gives for a row.
-  double recall(const std::function<std::span<const std::int32_t>(std::int32_t)>& found) const;
+  RecallSample() = default;
+  /// Compares each row of the sample with all the rows of `space`, which are many.
+  RecallSample(Run& run, const Space& space);
+
+  /// The share of the sample's true neighbours that lead lists of this `length`.
+  double recall(std::size_t length, const FoundAt& found) const;
 
  private:
-  const Space& space_;
   std::vector<std::int32_t> sample_;
   std::vector<float> reach_;  // The squared distance of each one's last true neighbour.
 };

@@ -1,46 +1,42 @@
 // Improves a list of neighbours by looking at the neighbours' own.
 #pragma once
 
-#include "kernels/shortlist.hpp"
-#include "neighbours/space.hpp"
+#include <vector>
+
+#include "neighbours/forest.hpp"
 
 namespace bigmap {
 
-/// A best-first search of a neighbour graph, for one query after another.
+/// A best-first search of a forest's lists, for one point after another.
 class Walk {
  public:
-  /// The first `width` entries of a row of `graph` are its neighbours, with -1 for any lacking.
-  Walk(const Space& space, Matrix<const std::int32_t> graph, std::size_t width);
+  Walk(const Forest& forest, std::size_t neighbours);
 
-  /// Starts a query whose list is `near`'s list `index`, and never offers it the row `own`.
-  void start(std::span<const float> query, Shortlists& near, std::size_t index, std::int32_t own);
-  /// Offers those of `rows` that the query has not met.
-  void meet(std::span<const std::int32_t> rows);
-  /// Offers the neighbours of the list's leading rows, until those stay the same or time is up.
-  void explore();
+  /// Offers a point the lists of its leading neighbours, until those stay the same or time is up.
+  /// The result, and the two below, last until the next call.
+  NearestList explore(std::size_t point);
 
-  /// The rows met, the starting list first, and their squared distances.
+  /// The points met, the starting list first, and their squared distances.
   std::span<const std::int32_t> met() const { return std::span(met_).first(count_); }
   std::span<const float> squared() const { return std::span(squared_).first(count_); }
 
  private:
-  void add(std::span<const std::int32_t> rows);
+  void start(std::size_t point);
+  void add(std::span<const std::int32_t> points);
   void offer_from(std::size_t first);
+  void expand();
+  NearestList near() { return {near_}; }
 
-  const Space& space_;
-  Matrix<const std::int32_t> graph_;
-  std::size_t width_;
+  const Forest& forest_;
+  std::size_t neighbours_;
+  std::size_t leading_;
 
-  std::span<const float> query_;
-  Shortlists* near_ = nullptr;
-  std::size_t index_ = 0;
-  std::int32_t own_ = -1;
-  std::vector<std::int32_t> met_, expanded_;
+  std::int32_t own_ = 0;
+  std::vector<std::int32_t> near_, met_;
   std::vector<float> squared_;
   std::size_t count_ = 0;
-  /// By a row's hash, the last row met there and the number of its query. A clash costs only time.
-  std::vector<std::uint64_t> seen_;
-  std::uint64_t stamp_ = 0;
+  std::vector<std::uint32_t> is_met_;  // A bit for each point.
+  ListMerger merger_;
 };
 
 }  // namespace bigmap

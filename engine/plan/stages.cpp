@@ -7,6 +7,7 @@
 #include "schema/input_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
+#include "schema/search_keys.hpp"
 #include "schema/study_keys.hpp"
 
 namespace bigmap {
@@ -162,7 +163,8 @@ std::span<const Stage> all_stages() {
 
     {.name = "neighbours", .function = STAGE(find_neighbours), .plans = automatic,
      .reads = space + graph,
-     .writes = {neighbours, precisions, search_order, search_edges, fact::neighbour_recall},
+     .writes = {neighbours, originals, precisions, search_order, search_edges,
+       fact::neighbour_recall},
      .options = {option::neighbours, option::perplexity, option::perplexities, option::input_kind,
        option::seed}},
 
@@ -189,7 +191,7 @@ std::span<const Stage> all_stages() {
      .options = {option::input_kind}},
 
     {.name = "basins", .function = STAGE(find_basins), .plans = any_method,
-     .reads = space + links + Keys{grid, density, embedding},
+     .reads = space + links + Keys{grid, density, embedding, originals},
      .writes = {cell_basins, peaks, basins, fact::basins}},
 
     {.name = "merge", .function = STAGE(merge_basins), .plans = any_method,

@@ -12,6 +12,7 @@
 #include <numeric>
 
 #include "embed/partial_tsne.hpp"
+#include "kernels/nearest_list.hpp"
 #include "kernels/precision.hpp"
 #include "kernels/shortlist.hpp"
 #include "numeric/buffer.hpp"
@@ -175,19 +176,48 @@ TEST_P(Kernels, ShortlistsKeepTheNearestAndTheEarlierOfTies) {
     Shortlists lists(2, wanted);
     lists.offer(0, std::span(squared).first(112), 0);
     lists.offer(0, std::span(squared).subspan(112), 112);
-    std::vector<std::int32_t> names(squared.size()), saved(2 * wanted);
+    std::vector<std::int32_t> names(squared.size());
     std::iota(names.begin(), names.end(), 0);
     lists.offer_new(1, std::span(squared).first(208), names.data());
-    lists.save(1, saved);
-    lists.clear(1);
-    EXPECT_TRUE(lists.places(1).empty());
-    lists.load(1, saved);
     lists.offer_new(1, std::span(squared).subspan(112), &names[112]);
     const auto head = [&](const auto& list) {
       return std::span(list).first(std::min(wanted, list.size()));
     };
     EXPECT_TRUE(std::ranges::equal(lists.places(0), head(places)));
     EXPECT_TRUE(std::ranges::equal(lists.places(1), head(places)));
+  }
+}
+
+TEST_P(Kernels, MergedListsKeepTheNearestAndTheEarlierOfTies) {
+  Random random(0, "merging");
+  ListMerger merger;
+  for (int trial = 0; trial < 200; ++trial) {
+    std::vector<float> by_row = normals(300, trial);
+    for (float& value : by_row) value = value > 2 ? INFINITY : std::round(40 * value * value);
+    const bool may_be_held = trial % 2 == 0;
+    std::vector<std::int32_t> words(2 * NearestList::step * (1 + trial % 5)), rows(by_row.size()),
+        plain;
+    std::iota(rows.begin(), rows.end(), 0);
+    const NearestList list{words};
+    list.clear();
+    for (std::size_t round = 0; round < 3; ++round) {
+      if (may_be_held) random.shuffle(std::span(rows));
+      std::vector<float> squared(lanes * 6, INFINITY);
+      const std::size_t count = random.below(round == 0 ? 40 : 96);
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::int32_t row = rows[100 * round + i];
+        squared[i] = by_row[row];
+        if (squared[i] < INFINITY && std::ranges::count(plain, row) == 0) plain.push_back(row);
+      }
+      merger.merge(list, std::span(squared).first(round_up(count, lanes)), &rows[100 * round],
+                   may_be_held);
+      std::ranges::stable_sort(plain, {}, [&](std::int32_t row) { return by_row[row]; });
+      plain.resize(std::min(plain.size(), list.size()));
+      for (std::size_t rank = 0; rank < list.size(); ++rank) {
+        ASSERT_EQ(list.rows()[rank], rank < plain.size() ? plain[rank] : -1) << trial;
+        ASSERT_EQ(list.squared(rank), rank < plain.size() ? by_row[plain[rank]] : INFINITY);
+      }
+    }
   }
 }
 

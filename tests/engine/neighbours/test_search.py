@@ -63,3 +63,10 @@ def test_lists_are_nearest_first(bigmap):
     rows = mixture(6000, columns=19)[0].astype(np.float32)
     found = bigmap.array(bigmap.run(rows, *BRIEF), "neighbours")[:200]
     assert np.diff(np.take_along_axis(cdist(rows[:200], rows), found, axis=1)).min() > -1e-4
+
+
+def test_lists_longer_than_a_byte_counts_are_nearest_first(bigmap):
+    rows = mixture(4500)[0].astype(np.float32)
+    found = bigmap.array(bigmap.run(rows, *BRIEF, "--neighbours", 260), "neighbours")[:100]
+    assert overlap(found, nearest(rows, 260, queries=np.arange(100))) > 0.97
+    assert np.diff(np.take_along_axis(cdist(rows[:100], rows), found, axis=1)).min() > -1e-4

@@ -140,6 +140,22 @@ def test_a_large_run_resumes_from_each_commit_of_its_sketch(bigmap):
         assert MapFile(path).digests() == expected
 
 
+@pytest.mark.slow
+def test_a_search_resumes_inside_its_forest_and_inside_its_walk(bigmap):
+    distinct = mixture(4500, columns=100)[0].astype(np.float32)
+    options = "--neighbours 120 --epochs 1 --iterations 1 --steps 1 --grid 16 --workers 1".split()
+    source = bigmap.saved(distinct[np.arange(5000) % len(distinct)])
+    arguments = "run", source, "-o", "map.bigmap", *options, *EVERY_EPOCH
+    bigmap(*arguments, env=with_faults(bigmap.folder, copies=bigmap.folder))
+    expected = MapFile(bigmap.folder / "map.bigmap").digests()
+    events = (bigmap.folder / "events").read_text()
+    commits = [bigmap.folder / str(match.start()) for match in re.finditer("(?<=hs)S", events)]
+    for name in ("partial/forest/nearest", "partial/notes"):
+        path = next(path for path in commits if name in MapFile(path).sections)
+        bigmap("resume", path, "--workers", 3)
+        assert MapFile(path).digests() == expected
+
+
 def after_power_loss(durable, later, dice):
     """What a disk may hold if any of the writes between two states were dropped or torn."""
     size = dice.choice(
