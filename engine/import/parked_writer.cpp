@@ -50,11 +50,11 @@ PieceWork copy_blocks(std::string_view recipe, const Reading& /*reading*/) {
 
 ParkedWriter::ParkedWriter(Store& store, Crew* crew)
     : file_(store.file()), crew_(crew), writer_(store) {
-  if (crew_ != nullptr) crew_->before_reuse = [this] { flush(); };
+  if (crew_ != nullptr) crew_->beside_next = [this] { flush(); };
 }
 
 ParkedWriter::~ParkedWriter() {
-  if (crew_ != nullptr) crew_->before_reuse = nullptr;
+  if (crew_ != nullptr) crew_->beside_next = nullptr;
 }
 
 void ParkedWriter::append(std::string_view bytes) {

@@ -13,6 +13,25 @@ namespace {
 /// All workers run one program, though each has it at an address of its own.
 std::uintptr_t program_address() { return reinterpret_cast<std::uintptr_t>(&program_address); }
 
+struct MixedTask {
+  double place;
+  std::size_t round;
+  InputPiece piece;
+};
+
+/// The pieces of all rounds, each round's in order and evenly spread.
+std::vector<MixedTask> mix(const std::vector<Crew::Round>& rounds) {
+  std::vector<MixedTask> tasks;
+  for (std::size_t r = 0; r < rounds.size(); ++r) {
+    const std::vector<InputPiece>& pieces = rounds[r].pieces;
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      tasks.push_back({1.0 * i / pieces.size(), r, pieces[i]});
+    }
+  }
+  std::ranges::stable_sort(tasks, {}, &MixedTask::place);
+  return tasks;
+}
+
 }  // namespace
 
 std::size_t Crew::pieces_in_round(std::uint64_t piece_bytes) const {
@@ -20,22 +39,29 @@ std::size_t Crew::pieces_in_round(std::uint64_t piece_bytes) const {
   return std::max<std::size_t>(2 * size(), round_bytes / std::max(piece_bytes, page_size));
 }
 
-std::vector<Crew::Receipt> Crew::work(const Round& round, std::function<void()> meanwhile) {
-  const std::size_t count = round.pieces.size();
-  const auto memory = team_.share(count * sizeof(Receipt));
-  const std::span receipts(reinterpret_cast<Receipt*>(memory.get()), count);
-  Tray& tray = round.bulk == Bulk::lasting ? lasting_ : passing_;
-  if (round.bulk == Bulk::passing) tray.size = 0;
-  PieceWork work;
-  team_.phase(count, std::array{Written(receipts)}, [&](std::size_t task) {
+std::vector<Crew::Receipt> Crew::work(const std::vector<Round>& rounds,
+                                      std::function<void()> meanwhile) {
+  const std::vector<MixedTask> tasks = mix(rounds);
+  const auto memory = team_.share(tasks.size() * sizeof(Receipt));
+  const std::span receipts(reinterpret_cast<Receipt*>(memory.get()), tasks.size());
+  const Bulk bulk = rounds[0].bulk;
+  if (bulk == Bulk::passing) {
+    std::swap(passing_, passed_);
+    passing_.size = 0;
+  }
+  Tray& tray = bulk == Bulk::lasting ? lasting_ : passing_;
+  std::vector<PieceWork> works(rounds.size());
+  team_.phase(tasks.size(), std::array{Written(receipts)}, [&](std::size_t task) {
     if (meanwhile) std::exchange(meanwhile, {})();
+    const Round& round = rounds[tasks[task].round];
+    PieceWork& work = works[tasks[task].round];
     try {
       if (!tray.file) {
-        tray.file = &tray == &lasting_ ? File::unnamed(reading_.scratch, "a scratch file")
-                                       : File::in_memory("the working memory");
+        tray.file = bulk == Bulk::lasting ? File::unnamed(reading_.scratch, "a scratch file")
+                                          : File::in_memory("the working memory");
       }
       if (!work) work = round.errand(round.recipe, reading_);
-      const Extent message = tray.put(work(round.pieces[task], tray));
+      const Extent message = tray.put(work(tasks[task].piece, tray));
       receipts[task] = {FileAddress(tray.file), message};
     } catch (const std::exception&) {
       work = nullptr;  // It may have stopped anywhere.
@@ -54,18 +80,39 @@ std::shared_ptr<const File> Crew::open_tray(const FileAddress& address) {
   return known->second;
 }
 
-std::deque<PieceAnswer> Crew::deal(const Round& round, std::function<void()> meanwhile) {
-  if (round.bulk == Bulk::passing && before_reuse) before_reuse();
-  std::string order = to_message(reinterpret_cast<std::uintptr_t>(round.errand) - program_address(),
-                                 round.recipe, round.pieces, round.bulk);
-  team_.broadcast(order);
-  std::deque<PieceAnswer> answers;
-  for (const Receipt& receipt : work(round, std::move(meanwhile))) {
-    PieceAnswer answer{round.pieces[answers.size()], open_tray(receipt.tray), {}};
+std::vector<std::deque<PieceAnswer>> Crew::deal_together(const std::vector<Round>& rounds,
+                                                         std::function<void()> meanwhile) {
+  std::vector<std::string> orders;
+  for (const Round& round : rounds) {
+    const auto errand = reinterpret_cast<std::uintptr_t>(round.errand) - program_address();
+    orders.push_back(to_message(errand, round.recipe, round.pieces, round.bulk));
+  }
+  std::string message = to_message(orders);
+  team_.broadcast(message);
+  const std::vector<Receipt> receipts = work(rounds, std::move(meanwhile));
+  std::vector<std::deque<PieceAnswer>> answers(rounds.size());
+  for (std::size_t index = 0; const MixedTask& task : mix(rounds)) {
+    const Receipt& receipt = receipts[index++];
+    PieceAnswer answer{task.piece, open_tray(receipt.tray), {}};
     if (answer.tray) StoredBytes{answer.tray, receipt.message}.append_to(answer.message);
-    answers.push_back(std::move(answer));
+    answers[task.round].push_back(std::move(answer));
   }
   return answers;
+}
+
+std::deque<PieceAnswer> Crew::deal(const Round& round, std::function<void()> meanwhile) {
+  if (waiting_) {
+    auto answers = deal_together({waiting_->round, round}, waiting_->meanwhile);
+    waiting_->answers = std::move(answers[0]);
+    return std::move(answers[1]);
+  }
+  if (round.bulk == Bulk::passing && beside_next) {
+    waiting_ = {round, meanwhile, {}};
+    beside_next();
+    auto answers = std::exchange(waiting_, {})->answers;
+    if (!answers.empty()) return answers;
+  }
+  return std::move(deal_together({round}, std::move(meanwhile))[0]);
 }
 
 void Crew::dismiss() {
@@ -74,13 +121,18 @@ void Crew::dismiss() {
 }
 
 void Crew::serve() {
-  for (std::string order; team_.broadcast(order), !order.empty();) {
-    std::uintptr_t errand = 0;
-    Round round;
-    from_message(order, errand, round.recipe, round.pieces, round.bulk);
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    round.errand = reinterpret_cast<Errand*>(program_address() + errand);
-    work(round, {});
+  for (std::string message; team_.broadcast(message), !message.empty();) {
+    std::vector<std::string> orders;
+    from_message(message, orders);
+    std::vector<Round> rounds;
+    for (const std::string& order : orders) {
+      std::uintptr_t errand = 0;
+      Round& round = rounds.emplace_back();
+      from_message(order, errand, round.recipe, round.pieces, round.bulk);
+      // NOLINTNEXTLINE(performance-no-int-to-ptr)
+      round.errand = reinterpret_cast<Errand*>(program_address() + errand);
+    }
+    work(rounds, {});
   }
 }
 

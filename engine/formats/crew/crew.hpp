@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -43,7 +44,7 @@ class Crew {
  public:
   /// Where the bulk of a round's answers lies, and for how long.
   enum class Bulk {
-    passing,  // In memory, until the next such round.
+    passing,  // In memory, until the end of the next such round.
     lasting,  // In the scratch folder.
     none
   };
@@ -62,8 +63,9 @@ class Crew {
   /// An answer for each piece. The lead starts on them after `meanwhile`, which must not throw.
   std::deque<PieceAnswer> deal(const Round& round, std::function<void()> meanwhile = {});
   void dismiss();
-  /// Called before passing bulk is overwritten.
-  std::function<void()> before_reuse;
+  /// Called as a round of passing bulk is dealt, for the last use of what the one before left. A
+  /// round that it deals is mixed with that one: a file system takes one write to a file at a time.
+  std::function<void()> beside_next;
 
   /// All that the other workers do, until they are dismissed.
   void serve();
@@ -74,12 +76,23 @@ class Crew {
     Extent message;
   };
 
-  std::vector<Receipt> work(const Round& round, std::function<void()> meanwhile);
+  /// A round that waits for another to be mixed with.
+  struct Waiting {
+    Round round;
+    std::function<void()> meanwhile;
+    std::deque<PieceAnswer> answers;
+  };
+
+  std::vector<std::deque<PieceAnswer>> deal_together(const std::vector<Round>& rounds,
+                                                     std::function<void()> meanwhile);
+  std::vector<Receipt> work(const std::vector<Round>& rounds, std::function<void()> meanwhile);
   std::shared_ptr<const File> open_tray(const FileAddress& address);
 
   Team& team_;
   const Reading& reading_;
+  std::optional<Waiting> waiting_;
   Tray passing_;
+  Tray passed_;  // That of the round before.
   Tray lasting_;
   std::map<std::pair<int, int>, std::shared_ptr<const File>> opened_;  // By process and descriptor.
 };

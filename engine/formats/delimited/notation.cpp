@@ -59,6 +59,12 @@ void ungroup(std::string& text, char mark) {
   }
 }
 
+/// Whether just three digits follow the sign at `at`.
+bool starts_group(std::string_view text, std::size_t at) {
+  const std::string_view rest = text.substr(at + 1);
+  return std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3;
+}
+
 bool is_missing_number(std::string_view field) {
   return is_missing_text(field) || field == "?" || field == "." ||
          (field.size() <= 8 && is_one_of(field, "na nan null none"));
@@ -161,10 +167,12 @@ Notation::Notation(std::span<const Line> lines, DecimalMark given) {
   bool has_points = false;
   for (const Line& line : lines) {
     for (const std::string& field : line.fields) {
-      if (field.find_first_of(".,") == field.npos) continue;
+      const std::size_t dot = field.find('.');
+      if (dot == field.npos && field.find(',') == field.npos) continue;
       const bool point = parse_number(field, '.').has_value();
-      const bool comma = parse_number(field, ',').has_value();
-      has_points |= point && field.find('.') != field.npos;
+      const bool comma =
+          (dot == field.npos || starts_group(field, dot)) && parse_number(field, ',');
+      has_points |= point && dot != field.npos;
       if (point == comma) continue;
       ++votes[comma];
       grouped[comma] |= field.find(comma ? '.' : ',') != field.npos;
