@@ -9,6 +9,7 @@ namespace bigmap {
 class Solo : private Team {
  public:
   Run& run() { return run_; }
+  Team& team() { return *this; }
 
  private:
   bool leads() const override { return true; }

@@ -123,6 +123,12 @@ def test_three_hosts_without_shared_files_give_those_bytes(bigmap, hosts, name):
 
 
 @slow
+def test_the_ranks_of_the_first_host_share_the_import(bigmap, hosts):
+    launch(bigmap, hosts.mpirun(2, 1), *run_of("text"))
+    assert result(bigmap) == expected(bigmap, "text")
+
+
+@slow
 def test_ranks_with_different_blas_kernels_agree_on_one(bigmap):
     if "avx2" not in Path("/proc/cpuinfo").read_text():
         pytest.skip("the kernels of this test are x86's")

@@ -96,7 +96,8 @@ File pass_file(const Group& host, const File& file, const std::string& name) {
   File opened;
   try {
     opened = File(fcntl(address.open(true)->descriptor(), F_DUPFD_CLOEXEC, 0), name);
-  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): there is another way.
+  } catch (const Error&) {
+    // There is another way.
   }
   if (host.combined(opened ? 0 : 1, MPI_MAX) == 0) return opened;
 

@@ -75,7 +75,8 @@ std::shared_ptr<const File> Crew::open_tray(const FileAddress& address) {
   const auto [known, is_new] = opened_.try_emplace({address.process, address.descriptor});
   try {
     if (is_new && address.process != 0) known->second = address.open();
-  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): its pieces count as given up.
+  } catch (const Error&) {
+    // Its pieces count as given up.
   }
   return known->second;
 }
@@ -129,7 +130,6 @@ void Crew::serve() {
       std::uintptr_t errand = 0;
       Round& round = rounds.emplace_back();
       from_message(order, errand, round.recipe, round.pieces, round.bulk);
-      // NOLINTNEXTLINE(performance-no-int-to-ptr)
       round.errand = reinterpret_cast<Errand*>(program_address() + errand);
     }
     work(rounds, {});

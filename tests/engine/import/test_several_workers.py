@@ -2,6 +2,8 @@
 
 import gzip
 import re
+import signal
+import warnings
 
 import anndata
 import flowio
@@ -13,6 +15,8 @@ import scipy.io
 import scipy.sparse
 
 from imported import Imported, lines, says, write
+from interrupt import ENDLESS, started, wait_for
+from map_file import MapFile
 
 ROWS, COLUMNS = 2000, 240
 VALUES = np.random.default_rng(0).integers(-99_999, 99_999, (ROWS, COLUMNS)) / 64
@@ -213,3 +217,34 @@ def test_of_several_bad_inputs_the_first_is_told(bigmap, cells):
         for cell in ("1", "x", "y")
     ]
     assert "x.csv line 502" in refused_alike(bigmap, *names)
+
+
+@slow
+@pytest.mark.unsanitized
+def test_a_hosts_rows_give_their_values(bigmap):
+    from bigmap import BigMap
+
+    frame = pd.DataFrame(np.tile(VALUES, (3, 1)), columns=NAMES).rename(index="r{}".format)
+    cheap = {"method": "ptsne", "pca": 2, "epochs": 1, "iterations": 1, "grid": 16}
+    paths = [bigmap.folder / f"{workers}.bigmap" for workers in (1, 3)]
+    for workers, path in zip((1, 3), paths, strict=True):
+        with warnings.catch_warnings(action="ignore"):
+            BigMap(n_jobs=workers, path=path, **cheap).fit(frame)
+    assert np.array_equal(MapFile(paths[1])["data"], frame)
+    assert MapFile(paths[1]).digests() == MapFile(paths[0]).digests()
+
+
+@slow
+@pytest.mark.parametrize("ending", ["finishes", "is stopped"])
+def test_a_large_map_gets_its_name_however_soon_the_run_ends(bigmap, ending):
+    values = np.tile(VALUES[:300], (1, 32))  # Enough to be named while the run goes on.
+    arguments = "run", bigmap.saved(values), "-o", "map.bigmap"
+    if ending == "finishes":
+        bigmap(*arguments, "--method", "none", "--columns", "V1,V2")
+    else:
+        with started(bigmap, *arguments, "--columns", "V1,V2,V3", *ENDLESS) as run:
+            wait_for((bigmap.folder / "map.bigmap").exists)
+            run.send_signal(signal.SIGINT)
+            assert "bigmap resume" in run.communicate()[1]
+    bigmap("info", "map.bigmap", "--verify")
+    assert np.array_equal(MapFile(bigmap.folder / "map.bigmap")["data"], values)
