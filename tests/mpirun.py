@@ -6,14 +6,17 @@ import subprocess
 from conftest import BUILD
 
 PROGRAM = BUILD / "bin" / "bigmap-mpi"
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --quiet".split()
-for setting in ["pml ob1", "mpi_yield_when_idle 1", "hwloc_base_binding_policy none"]:
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none".split()
+QUIET = "orte_execute_quiet 1"  # Open MPI 5 refuses --quiet, and passes over this.
+for setting in ["pml ob1", "mpi_yield_when_idle 1", "hwloc_base_binding_policy none", QUIET]:
     MPIRUN += ["--mca", *setting.split()]
 
 
 def on_one_host(ranks):
     """The words that start `ranks` ranks."""
-    return [*MPIRUN, *f"--mca btl self,vader --mca oob_tcp_if_include lo -n {ranks}".split()]
+    # As an option, this would leave Open MPI 5 with no interface at all.
+    loopback = ["env", "OMPI_MCA_oob_tcp_if_include=lo"]
+    return [*loopback, *MPIRUN, *f"--mca btl self,vader -n {ranks}".split()]
 
 
 def can_make_hosts():

@@ -33,7 +33,7 @@ def test_the_manual_lists_exactly_the_options_of_the_table(bigmap):
     offered = set(re.findall(r"^  --([a-z0-9-]+)", helps, re.M)) - {"json", "verify"}
     table = (ROOT / "engine" / "options" / "option_rows.inc").read_text()
     manual = (ROOT / "docs" / "options.md").read_text()
-    assert offered == set(re.findall(r'^OPTION\(\w+, "([a-z0-9-]+)", ', table, re.M))
+    assert offered == set(re.findall(r'^OPTION\(\w+, "([a-z0-9-]+)",', table, re.M))
     assert offered == set(re.findall(r"^\| `--([a-z0-9-]+)`", manual, re.M))
 
 
