@@ -1,6 +1,7 @@
 #include "system/machine.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sched.h>
 #include <unistd.h>
 
