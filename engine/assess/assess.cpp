@@ -9,6 +9,9 @@ void assess(Run& run) {
   if (!run.catalogue().finished()) {
     run.warn("the run is unfinished; these figures are for its last commit");
   }
+  if (run.options().choice(option::input_kind) == InputKind::neighbours) {
+    run.note("Beyond the given lists, the data's distances are estimated from shortest paths.");
+  }
   run.reply(to_json(measure_quality(run, map).figures));
 }
 

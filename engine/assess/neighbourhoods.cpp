@@ -5,9 +5,11 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "neighbours/space.hpp"
 #include "numeric/random.hpp"
+#include "prepare/given_lists.hpp"
 
 namespace bigmap {
 namespace {
@@ -83,11 +85,24 @@ void count_shared(std::span<const std::int32_t> in_data, std::span<const std::in
   }
 }
 
+/// Puts what the user listed for a row before the rows that paths suggest, in a list as long.
+void lead_with_given(const Table& lists, std::int32_t row, std::vector<std::int32_t>& nearest) {
+  std::vector<std::int32_t> led;
+  for (const Listed& listed : list_of(lists, row)) led.push_back(listed.row);
+  for (const std::int32_t other : nearest) {
+    if (!std::ranges::binary_search(lists.indices(row), other)) led.push_back(other);
+  }
+  std::copy_n(led.begin(), nearest.size(), nearest.begin());
+}
+
 /// Q(k + 1) within the level's sample. Fills `nearest`, which has a row for each query.
 std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float> map, Level level,
                                 Matrix<std::int32_t> nearest) {
   const auto shared =
       run.share<std::uint32_t>(ceil_div(level.queries.size(), batch_size), level.count);
+  std::optional<Table> given;
+  if (level.rows == map.rows && run.options().choice(option::input_kind) == InputKind::neighbours)
+    given.emplace(run);
   const auto search = [&](std::size_t first, std::size_t last) {
     const auto queries = level.queries.subspan(first, last - first);
     const Nearest empty(std::min(level.count, first < deep_queries ? depth : shallow_depth));
@@ -113,7 +128,9 @@ std::vector<double> kept_shares(Run& run, const Space& space, Matrix<const float
     }
     for (std::size_t q = 0; q < queries.size(); ++q) {
       const auto near = on_map[q].rising();
-      count_shared(in_data[q].rising(), near, shared[first / batch_size]);
+      auto truth = in_data[q].rising();
+      if (given) lead_with_given(*given, queries[q], truth);
+      count_shared(truth, near, shared[first / batch_size]);
       std::copy_n(near.begin(), std::min(near.size(), nearest.columns), nearest[first + q].begin());
     }
     if (level.rows == map.rows) run.show(static_cast<double>(last) / level.queries.size());

@@ -71,7 +71,7 @@ void add_rows(Matrix<const float> rows, std::span<const std::int32_t> members, s
 /// On the map itself where the rows have only distances.
 void measure_scatter(Run& run, const Members& members, Landscape& land) {
   const bool has_rows = run.has(section::prepared) && run.catalogue().get(fact::space) != "matrix";
-  land.has_gaps = has_rows && run.options().choice(option::input_kind) != InputKind::graph;
+  land.has_gaps = has_rows && run.options().choice(option::input_kind) == InputKind::rows;
   const auto rows = run.open(has_rows ? section::prepared : section::embedding);
   const auto moments = run.share<double>(land.clusters.size(), rows.columns + 1);
   // A stretch at a time, which the page cache can hold.

@@ -6,6 +6,7 @@
 #include "kernels/shortlist.hpp"
 #include "neighbours/space.hpp"
 #include "schema/cluster_keys.hpp"
+#include "schema/list_keys.hpp"
 #include "schema/map_keys.hpp"
 
 namespace bigmap {
@@ -41,8 +42,28 @@ void find_ranks(Run& run, Matrix<const std::int32_t> neighbours, std::size_t far
   });
 }
 
+/// As `find_reaches`, from the distances that the user gave. A short list ends where it ends, and
+/// a row with none is like its first neighbour.
+void take_given_reaches(Run& run, Matrix<const std::int32_t> neighbours, std::size_t far) {
+  const auto distances = run.open(section::given_distances);
+  run.fill(section::link_reaches, neighbours.rows, 2, 2048, [&](auto first, Matrix<float> some) {
+    for (std::size_t i = 0, row = first; i < some.rows; ++i, ++row) {
+      const auto list =
+          distances[std::isinf(distances(row, 0)) ? neighbours(row, 0) : row].first(far);
+      const std::size_t last = std::ranges::lower_bound(list, INFINITY) - list.begin(),
+                        near = ceil_div(last, 3);
+      const float inner = last > 0 ? list[near - 1] : 1, outer = last > 0 ? list[last - 1] : 1;
+      const float span =
+          std::log(static_cast<float>(last) / static_cast<float>(std::max<std::size_t>(near, 1)));
+      some(i, 0) = std::log(std::max(outer, 1e-18F));
+      some(i, 1) = outer > inner ? std::min(std::log(outer / inner) / span, 2.0F) : 0;
+    }
+  });
+}
+
 /// A pass of its own, so that the page cache need not hold both the rows and their lists.
 void find_reaches(Run& run, Matrix<const std::int32_t> neighbours, std::size_t far) {
+  if (run.has(section::given_distances)) return take_given_reaches(run, neighbours, far);
   const Space space(run);
   const std::size_t near = ceil_div(far, 3);
   const float span = 2 * std::log(static_cast<float>(far) / static_cast<float>(near));

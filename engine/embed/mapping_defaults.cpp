@@ -7,6 +7,7 @@
 #include "embed/schedule.hpp"
 #include "formats/sources/source.hpp"
 #include "neighbours/perplexities.hpp"
+#include "prepare/given_lists.hpp"
 #include "run/run.hpp"
 #include "schema/input_keys.hpp"
 #include "text/strings.hpp"
@@ -52,26 +53,47 @@ void settle_widest(Options& options, double most, std::string_view because) {
   options.settle(option::perplexity, widest);
 }
 
-double settle_auto(Options& options, double rows) {
+/// Lists that the user gave bound the neighbours, and a perplexity shrinks to fit each of them.
+double settle_for_lists(Run& run) {
+  Options& options = run.options();
+  if (options.choice(option::method) != Method::automatic) {
+    refuse(
+        "--method {} needs more than each row's neighbours; leave it out under --input-kind "
+        "neighbours",
+        options.text(option::method));
+  }
+  const double length = std::min(most_neighbours, static_cast<double>(usual_length(run)));
+  if (options.is_given(option::neighbours))
+    options.require(option::neighbours, 1, length, "for lists of this length");
+  if (perplexities_of(options).back() > fitting_perplexity(length)) {
+    run.warn(fmt::format("the perplexity shrinks to {}, to fit lists of {}",
+                         fitting_perplexity(length), length));
+  }
+  return length;
+}
+
+/// `listed` is the most neighbours that a row can have.
+double settle_auto(Options& options, double rows, double listed) {
   if (rows > max_refined_rows) {
     refuse("the input has {} rows, and --method auto takes at most {}; use --method ptsne", rows,
            max_refined_rows);
   }
   const std::string because = fmt::format("for {} rows", rows);
   const double most = std::min(most_neighbours, rows - 1);
-  const double nearest =
-      options.is_given(option::neighbours) ? options.real(option::neighbours) : most;
+  const double nearest = options.is_given(option::neighbours) ? options.real(option::neighbours)
+                                                              : std::min(most, listed);
   options.settle(option::perplexity,
-                 std::min({18.0, std::ceil(0.6 * nearest), std::ceil(rows / 4) + 1}));
+                 std::min({18.0, fitting_perplexity(nearest), std::ceil(rows / 4) + 1}));
   const bool has_scales = options.is_given(option::perplexities);
   if (has_scales) settle_widest(options, most, because);
   options.require(option::perplexity, 1, most, because);
   // A perplexity that is given means what it does in other programs, whose lists are this long.
   const double length = options.is_given(option::perplexity) || has_scales ? 3 : 5.0 / 3;
-  options.settle(option::neighbours,
-                 std::min(most, std::ceil(options.real(option::perplexity) * length - 1e-9)));
-  options.require(option::neighbours, std::ceil(options.real(option::perplexity)), most,
-                  because + " and that --perplexity");
+  options.settle(
+      option::neighbours,
+      std::min({most, listed, std::ceil(options.real(option::perplexity) * length - 1e-9)}));
+  options.require(option::neighbours, std::min(listed, std::ceil(options.real(option::perplexity))),
+                  most, because + " and that --perplexity");
   const Schedule schedule(static_cast<std::size_t>(rows), 1, 1);
   options.settle(option::steps, static_cast<double>(schedule.fewest_steps()));
   options.settle(option::exaggeration, std::max(4.0, options.real(option::late_exaggeration)));
@@ -118,15 +140,17 @@ void settle_mapping(Run& run) {
            counted(run.catalogue().get(fact::rows), "row"), fewest_rows);
   }
   const Method method = options.choice(option::method);
+  const bool has_lists = options.choice(option::input_kind) == InputKind::neighbours;
+  const double listed = has_lists ? settle_for_lists(run) : rows;
   if (method != Method::automatic) refuse_variants(options);
   warn_of_unused(run, method);
   if (method == Method::none) return check_room(run, rows, 0);
   options.settle(option::init, run.has(section::given_start) ? "file"
                                : method == Method::automatic ? "pca"
                                                              : "random");
-  check_room(
-      run, rows,
-      method == Method::automatic ? settle_auto(options, rows) : settle_ptsne(options, rows));
+  check_room(run, rows,
+             method == Method::automatic ? settle_auto(options, rows, listed)
+                                         : settle_ptsne(options, rows));
 }
 
 }  // namespace bigmap

@@ -7,6 +7,7 @@
 
 #include "formats/sources/sparse_entries.hpp"
 #include "neighbours/space.hpp"
+#include "schema/list_keys.hpp"
 #include "schema/map_keys.hpp"
 
 namespace bigmap {
@@ -14,9 +15,14 @@ namespace {
 
 /// Each row's edges to its neighbours.
 struct Links {
-  explicit Links(Run& run) : ends(run.open(section::neighbours)), space(run) {}
+  explicit Links(Run& run) : ends(run.open(section::neighbours)), space(run) {
+    if (run.has(section::given_distances)) given = run.open(section::given_distances);
+  }
 
+  /// Fewer than its ends where the user gave the row a short list.
   std::vector<float> distances(std::size_t row) const {
+    if (given.data != nullptr)
+      return {given[row].begin(), std::ranges::lower_bound(given[row], INFINITY)};
     std::vector<float> lengths;
     for (const std::int32_t end : ends[row]) {
       lengths.push_back(std::sqrt(space.squared_distance(row, end)));
@@ -26,6 +32,7 @@ struct Links {
 
   Array<const std::int32_t> ends;
   Space space;
+  Array<const float> given;
 };
 
 /// exp(-(d - ρ) / σ), where ρ is the least distance above 0, and σ makes them sum to log2(k + 1).
@@ -64,6 +71,7 @@ Sheet edge_sheet(Run& run, std::string_view stem, bool as_weights) {
   }
   const auto read = [=, values = std::vector<float>()](std::size_t row) mutable {
     values = as_weights ? memberships(links.distances(row)) : links.distances(row);
+    values.resize(links.ends.columns, as_weights ? 0 : INFINITY);
     return std::string_view(reinterpret_cast<const char*>(values.data()),
                             values.size() * sizeof(float));
   };
@@ -86,7 +94,8 @@ class DistanceRows : public Source {
       const std::vector<float> lengths = links_.distances(row_);
       block.values.append(reinterpret_cast<const char*>(lengths.data()),
                           lengths.size() * sizeof(float));
-      for (const std::int32_t end : links_.ends[row_]) block.indices.push_back(end);
+      for (const std::int32_t end : links_.ends[row_].first(lengths.size()))
+        block.indices.push_back(end);
       block.starts.push_back(std::ssize(block.indices));
     }
   }

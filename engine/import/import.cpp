@@ -68,6 +68,7 @@ std::unique_ptr<Source> open_inputs(Run& run, const Wishes& wishes, const Readin
   for (auto& source : sources) {
     source = oriented(std::move(source), job.options, reading.scratch, crew);
     if (reading.kind == "graph") source = as_graph(std::move(source), reading);
+    source->lists_edges |= reading.kind == "neighbours" && source->is_sparse;
     name_columns(*source);
   }
   files.resize(sources.size(), {sources[0]->name});
@@ -160,7 +161,9 @@ class Importer {
     const bool is_table = reading_.kind == "rows";
     const auto values = is_table                   ? write_rows(store_, head_, scratch, crew_)
                         : reading_.kind == "graph" ? write_graph(run_, store_, head_, scratch)
-                                                   : write_distances(run_, store_, head_, scratch);
+                        : reading_.kind == "neighbours"
+                            ? write_neighbours(run_, store_, head_, scratch)
+                            : write_distances(run_, store_, head_, scratch);
     MissingValues missing(run_.job().options.choice(option::missing), head_, mapped_);
     for (Block block; source_->read(block, crew_); run_.show(source_->fraction())) {
       if (!is_table || labels_.column || roster_.offered == 0) block.fetch();

@@ -72,6 +72,7 @@ void say_what_was_read(Run& run, const Head& head, const Source& source, std::ui
   std::string shape = counted(rows, "row") + ", " + counted(head.columns, "column");
   if (head.is_sparse) shape += ", sparse";
   if (kind == "graph") shape = "a graph of " + counted(rows, "node");
+  if (kind == "neighbours") shape = "the neighbours of " + counted(rows, "row");
   if (kind == "distances") shape = "distances in " + shape;
   run.note(fmt::format("Read {} as {}: {}{}", head.name, head.format, shape,
                        head.has_ids ? ", with ids" : ""));

@@ -31,6 +31,10 @@ std::unique_ptr<ValueWriter> write_distances(Run& run, Store& store, const Head&
 /// Each edge's length from both its ends, and no edge from a node to itself.
 std::unique_ptr<ValueWriter> write_graph(Run& run, Store& store, const Head& head,
                                          const std::string& scratch);
+/// Each row's own list, without the row itself. `add` also takes indices that repeat or do not
+/// rise.
+std::unique_ptr<ValueWriter> write_neighbours(Run& run, Store& store, const Head& head,
+                                              const std::string& scratch);
 
 /// "row 3, column 7", counted from 1, with the columns' names if they have any.
 std::string square_place(const Head& head, std::size_t row, std::size_t column);

@@ -7,6 +7,7 @@
 #include "kernels/edge.hpp"
 #include "kernels/nearest_list.hpp"
 #include "neighbours/copies.hpp"
+#include "neighbours/given_neighbours.hpp"
 #include "neighbours/perplexities.hpp"
 #include "neighbours/search.hpp"
 #include "numeric/random.hpp"
@@ -155,6 +156,8 @@ void report_recall(Run& run, double recall) {
 }  // namespace
 
 void find_neighbours(Run& run) {
+  if (run.options().choice(option::input_kind) == InputKind::neighbours)
+    return take_given_neighbours(run);
   const std::size_t rows = run.catalogue().get(fact::rows);
   const std::size_t k = run.options().integer(option::neighbours);
   const std::vector<double> perplexities = perplexities_of(run.options());

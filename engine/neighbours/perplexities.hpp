@@ -1,6 +1,7 @@
 // The scales at which a row attends to its neighbours.
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,9 @@ namespace bigmap {
 
 /// The values of --perplexities, rising, or else --perplexity alone. Refuses a malformed list.
 std::vector<double> perplexities_of(const Options& options);
+
+/// The highest perplexity at which a kernel still fades along a list of this length.
+inline double fitting_perplexity(double length) { return std::ceil(0.6 * length); }
 
 /// Replaces squared distances by p(j): the mean of one Gaussian kernel for each perplexity. Returns
 /// the precision of the last. A positive `guess` at that of the first saves passes.

@@ -170,7 +170,8 @@ Colouring colour_by(Run& run, const std::string& name) {
   };
   for (const Annotation& annotation : open_annotations(run))
     if (answers(annotation.name)) return by_annotation(run, annotation);
-  if (run.options().choice(option::input_kind) != InputKind::graph) {
+  const InputKind kind = run.options().choice(option::input_kind);
+  if (kind == InputKind::rows || kind == InputKind::distances) {
     for (const auto& list : {section::column_names, section::column_aliases}) {
       if (!run.has(list)) continue;
       const std::vector<std::string> names = run.open_text(list);

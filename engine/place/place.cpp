@@ -157,7 +157,7 @@ void check_reference(Run& run) {
   refuse(
       "the map was made from {}, so it has no columns to compare new rows with; add the new rows "
       "to that input and run again",
-      kind == InputKind::graph ? "a graph" : "distances");
+      kind == InputKind::graph ? "a graph" : run.reference->options().text(option::input_kind));
 }
 
 void place_rows(Run& run) {

@@ -5,6 +5,7 @@
 #include "prepare/preparation.hpp"
 #include "schema/cluster_keys.hpp"
 #include "schema/input_keys.hpp"
+#include "schema/list_keys.hpp"
 #include "schema/map_keys.hpp"
 #include "schema/preparation_keys.hpp"
 #include "schema/search_keys.hpp"
@@ -55,8 +56,8 @@ std::span<const Stage> all_stages() {
     section::annotation_names, annotations, fact::rows, fact::columns, fact::input_format,
     fact::labels};
   static const Keys space{prepared, bits, fact::space, fact::rows};
-  static const Keys graph{data_starts, data_indices, graph_lengths, fact::graph_shortest,
-    fact::graph_gap};
+  static const Keys graph{graph_starts, graph_ends, graph_lengths, fact::graph_shortest,
+    fact::graph_gap, fact::preparation_exponent};
   static const Keys affinities{affinities_order, affinities_edges, affinities_starts,
     affinities_rates};
   static const Keys links{neighbours, link_ranks, link_reaches};
@@ -81,7 +82,7 @@ std::span<const Stage> all_stages() {
      .consults = {option::log_normalize, option::arcsinh, option::method}},
 
     {.name = "settle", .function = STAGE(settle_mapping), .plans = any_method,
-     .reads = {fact::rows, fact::columns, given_start},
+     .reads = {fact::rows, fact::columns, given_start, data_starts},
      .consults = options_in(OptionGroup::mapping) + options_in(OptionGroup::layout) +
        options_in(OptionGroup::refining) + Settings{option::pca, option::input_kind}},
 
@@ -105,7 +106,7 @@ std::span<const Stage> all_stages() {
      .reads = table + Keys{preparation_cofactors},
      .writes = {preparation_columns, preparation_scales, preparation_centre, preparation_axes,
        preparation_shift, fact::preparation_exponent, graph_lengths, fact::graph_shortest,
-       fact::graph_gap, prepared, bits, uncorrected, fact::space},
+       fact::graph_gap, prepared, bits, uncorrected, graph_starts, graph_ends, fact::space},
      .updates = {preparation_means},
      .options = preparing},
 
@@ -162,8 +163,8 @@ std::span<const Stage> all_stages() {
      .options = {option::layer, option::dimensions}},
 
     {.name = "neighbours", .function = STAGE(find_neighbours), .plans = automatic,
-     .reads = space + graph,
-     .writes = {neighbours, originals, precisions, search_order, search_edges,
+     .reads = table + space + graph,
+     .writes = {neighbours, originals, given_distances, precisions, search_order, search_edges,
        fact::neighbour_recall},
      .options = {option::neighbours, option::perplexity, option::perplexities, option::input_kind,
        option::seed}},
@@ -186,7 +187,7 @@ std::span<const Stage> all_stages() {
      .options = {option::kde_perplexity, option::grid, option::grid_margin, option::method}},
 
     {.name = "links", .function = STAGE(find_links), .plans = automatic,
-     .reads = space + Keys{neighbours, affinities_order},
+     .reads = space + Keys{neighbours, given_distances, affinities_order},
      .writes = {link_ranks, link_reaches},
      .options = {option::input_kind}},
 

@@ -6,13 +6,15 @@
 #include <vector>
 
 #include "schema/input_keys.hpp"
+#include "schema/list_keys.hpp"
 #include "schema/preparation_keys.hpp"
 
 namespace bigmap {
 
 Graph::Graph(Run& run)
-    : starts_(run.open(section::data_starts)),
-      ends_(run.open(section::data_indices)),
+    : starts_(
+          run.open(run.has(section::graph_starts) ? section::graph_starts : section::data_starts)),
+      ends_(run.open(run.has(section::graph_ends) ? section::graph_ends : section::data_indices)),
       lengths_(run.open(section::graph_lengths)),
       shortest_(static_cast<float>(run.catalogue().get(fact::graph_shortest))),
       gap_(static_cast<float>(run.catalogue().get(fact::graph_gap))) {}

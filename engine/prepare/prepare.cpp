@@ -160,7 +160,7 @@ void prepare(Run& run) {
   if (run.reference != nullptr) {
     store_means(run, fitted);
     check_rows(run, first_steps(run, fitted), options);
-  } else if (kind == InputKind::graph) {
+  } else if (kind == InputKind::graph || kind == InputKind::neighbours) {
     return prepare_graph(run);
   } else if (kind == InputKind::distances) {
     return prepare_distances(run);

@@ -277,7 +277,7 @@ void check_input(Run& run) {
              options.text(option::input_kind));
     }
     options.settle(option::pca, 0);
-    return kind == InputKind::graph ? survey_graph(run) : survey_distances(run);
+    return kind == InputKind::distances ? survey_distances(run) : survey_graph(run);
   }
 
   if (takes_bits(options)) refuse_changes_to_bits(options);

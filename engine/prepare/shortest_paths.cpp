@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "numeric/order_statistic.hpp"
+#include "prepare/given_lists.hpp"
 #include "prepare/graph.hpp"
 #include "prepare/landmarks.hpp"
 #include "prepare/row.hpp"
@@ -89,22 +90,24 @@ double typical_length(const Table& table) {
   return positive.empty() ? 0 : ranked(positive, (positive.size() - 1) / 2);
 }
 
-void store_lengths(Run& run) {
+void store_lengths(Run& run, std::size_t nodes, double factor) {
+  const Type type = run.catalogue().section(section::data_values).type;
+  const auto values = run.open_bytes(section::data_values);
+  run.fill(section::graph_lengths, run.catalogue().section(section::data_values).rows, 1, 1 << 16,
+           [&](std::size_t first, Matrix<float> part) {
+             std::vector<double> wide(part.rows);
+             to_doubles(type, values.get() + first * size_of(type), part.rows, wide.data());
+             for (std::size_t i = 0; i < part.rows; ++i)
+               part(i) = edge_length(wide[i] * factor, nodes);
+           });
+}
+
+void store_edges(Run& run, bool from_lists) {
   const Table table(run);
   const double factor = safe_factor(typical_length(table));
   record_factor(run, factor);
-  const Type type = run.catalogue().section(section::data_values).type;
-  const auto values = run.open_bytes(section::data_values);
-  const auto lengths =
-      run.fill(section::graph_lengths, run.catalogue().section(section::data_values).rows, 1,
-               1 << 16, [&](std::size_t first, Matrix<float> part) {
-                 std::vector<double> wide(part.rows);
-                 to_doubles(type, values.get() + first * size_of(type), part.rows, wide.data());
-                 // With this cap the square of a path over any number of edges is a finite float.
-                 const double cap = 1e18 / static_cast<double>(table.rows());
-                 for (std::size_t i = 0; i < part.rows; ++i)
-                   part(i) = narrow(std::min(wide[i] * factor, cap));
-               });
+  from_lists ? join_lists(run, factor) : store_lengths(run, table.rows(), factor);
+  const auto lengths = run.open(section::graph_lengths);
   const auto shortest = run.share<float>(1);
   run.once([&] { shortest(0) = std::ranges::min(lengths.all()); });
   run.catalogue().set(fact::graph_shortest, shortest(0));
@@ -178,6 +181,7 @@ void survey_graph(Run& run) {
     refuse(
         "the graph has no edge of positive length between two nodes, so there is nothing to map");
   }
+  if (run.options().choice(option::input_kind) == InputKind::neighbours) return survey_lists(run);
   run.note(table.rows() <= most_nodes_in_matrix
                ? "Preparing: shortest paths between all nodes"
                : fmt::format("Preparing: shortest paths to the nearest nodes and to {} landmarks",
@@ -186,7 +190,8 @@ void survey_graph(Run& run) {
 
 void prepare_graph(Run& run) {
   run.part(0, 0.1);
-  store_lengths(run);
+  const bool from_lists = run.options().choice(option::input_kind) == InputKind::neighbours;
+  store_edges(run, from_lists);
   const Graph graph(run);
   const Pieces pieces(run, graph);
   const float gap = gap_between(run, graph, pieces);
@@ -195,7 +200,8 @@ void prepare_graph(Run& run) {
     run.note(fmt::format("The graph is in {} pieces, which are kept {:g} apart",
                          with_commas(pieces.count()), gap));
   }
-  if (graph.nodes() > most_nodes_in_matrix) return fill_coordinates(run, graph, pieces, gap);
+  if (from_lists || graph.nodes() > most_nodes_in_matrix)
+    return fill_coordinates(run, graph, pieces, gap);
   run.part(0.1, 1);
   fill_matrix(run, graph, gap);
 }

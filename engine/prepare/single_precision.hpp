@@ -24,6 +24,15 @@ inline void record_factor(Run& run, double factor) {
   run.note(fmt::format("The values are multiplied by 2^{} to fit single precision", exponent));
 }
 
+inline double recorded_factor(Run& run) {
+  return std::exp2(run.catalogue().get(fact::preparation_exponent));
+}
+
+/// With this cap the square of a path over any number of edges is a finite float.
+inline float edge_length(double length, std::size_t nodes) {
+  return static_cast<float>(std::min({length, 1e15, 1e18 / static_cast<double>(nodes)}));
+}
+
 /// As a float whose square, summed over any number of columns, is finite.
 inline float narrow(double value) {
   constexpr double limit = 1e15;

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
+from scipy.spatial import cKDTree
 from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.pipeline import make_pipeline
@@ -334,3 +335,22 @@ def test_a_study_takes_arrays_and_maps_and_gives_frames():
     assert child.ids.astype(int).tolist() == np.flatnonzero(study.clusters < 2).tolist()
     placed = study.transform(values[:5], batch=rows.day[:5], transfer=["kind", "name"])
     assert placed.to_frame()["kind_predicted"].tolist() == rows.kind[:5].tolist()
+
+
+def test_neighbours_may_be_a_pair_of_arrays_a_sparse_matrix_or_an_objects_graph():
+    distances, indices = cKDTree(ROWS).query(ROWS, 11)
+    indices[0, 5:] = -1
+    listed = indices >= 0
+    matrix = scipy.sparse.csr_matrix((distances[listed], (listed.nonzero()[0], indices[listed])))
+    options = {"input_kind": "neighbours", **QUICK}
+    expected = bigmap.run(matrix, **options).embedding
+    assert np.array_equal(bigmap.run((indices, distances), **options).embedding, expected)
+    assert np.array_equal(bigmap.BigMap(**options).fit_transform((distances, indices)), expected)
+
+    cells = anndata.AnnData(ROWS, obsp={"distances": matrix})
+    bigmap.annotate(cells, use_rep="distances", **QUICK)
+    assert np.array_equal(cells.obsm["X_bigmap"], expected)
+    assert cells.obsp["bigmap_neighbors_distances"].toarray() == pytest.approx(matrix.toarray())
+    for wrong in ((indices, distances[:, 1:]), (distances, distances), (indices + 1, distances)):
+        with pytest.raises(bigmap.InputError):
+            bigmap.run(wrong, **options)

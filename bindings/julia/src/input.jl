@@ -42,10 +42,35 @@ end
 # The compressed columns of the transpose are the compressed rows.
 function add_sparse(map::Map, data::AbstractMatrix)
     rows = SparseMatrixCSC{Float64,Int64}(copy(transpose(data)))
+    add_entries(map, nonzeros(rows), rowvals(rows), rows.colptr, size(data, 2))
+end
+
+# `indices` and `starts` count from 1.
+function add_entries(map::Map, values::Vector{Float64}, indices::Vector{Int64},
+                     starts::Vector{Int64}, columns)
     check(ccall((:bigmap_add_sparse_rows, libbigmap), Int32,
                 (Ptr{Cvoid}, Ptr{Cvoid}, Int32, Ptr{Cvoid}, Ptr{Cvoid}, Int32, Int64, Int64),
-                map, nonzeros(rows), type_code(Float64), rowvals(rows) .- 1, rows.colptr .- 1,
-                type_code(Int64), size(data, 1), size(data, 2)))
+                map, values, type_code(Float64), indices .- 1, starts .- 1,
+                type_code(Int64), length(starts) - 1, columns))
+end
+
+as_lists(values::AbstractMatrix) = collect(eachrow(values))
+as_lists(values::AbstractVector) = values
+
+# Each row's neighbours and their distances. An index below 1 stands for no neighbour.
+function add_data(map::Map, pair::Tuple{AbstractArray,AbstractArray})
+    indices, distances = as_lists(pair[1]), as_lists(pair[2])
+    if length.(indices) != length.(distances) || !all(list -> eltype(list) <: Integer, indices)
+        throw(ArgumentError("give neighbours as (indices, distances), of the same shape"))
+    end
+    values, ends, starts = Float64[], Int64[], Int64[1]
+    for (list, lengths) in zip(indices, distances)
+        append!(ends, list[list .>= 1])
+        append!(values, lengths[list .>= 1])
+        push!(starts, length(ends) + 1)
+    end
+    set_option(map, :input_kind, "neighbours")
+    add_entries(map, values, ends, starts, length(indices))
 end
 
 as_strings(values) = String[string(value) for value in values]
@@ -79,6 +104,8 @@ function add_input(map::Map, data; ids = nothing, column_names = nothing, annota
     add_data(map, data)
     if ids === nothing && data isa AbstractMatrix
         ids = 1:size(data, 1)  # The library would number rows from 0.
+    elseif ids === nothing && data isa Tuple
+        ids = 1:size(data[1], 1)
     end
     if column_names !== nothing
         check(ccall((:bigmap_set_column_names, libbigmap), Int32,

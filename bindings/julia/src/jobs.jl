@@ -67,7 +67,7 @@ end
 
 Map and cluster the rows of a matrix, dense or sparse, of one or more files, or of another map.
 Without a `path` the map has no name, and goes with the object. `labels`, `batch` and `init` may be
-arrays.
+arrays. Each row's neighbours may come as `(indices, distances)`: matrices, or vectors of vectors.
 """
 function bigmap(data; path = nothing, progress::Bool = isinteractive(), options...)
     map = create(path)

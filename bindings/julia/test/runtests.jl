@@ -17,6 +17,17 @@ end
     @test bigmap(view(repeat(data; inner = (2, 1)), 1:2:480, :))[:embedding] == fitted[:embedding]
 end
 
+@testset "neighbours may be a pair of matrices, or of lists" begin
+    gaps = [[sqrt(sum(abs2, a - b)) for b in eachrow(data)] for a in eachrow(data)]
+    indices, distances = [sortperm(g)[1:11] for g in gaps], [sort(g)[1:11] for g in gaps]
+    listed = bigmap((indices, distances); workers = 1)
+    clusters = listed[:clusters]
+    @test all(allequal(groups[clusters .== cluster]) for cluster in unique(clusters))
+    as_rows(lists) = permutedims(reduce(hcat, lists))
+    @test bigmap((as_rows(indices), as_rows(distances)))[:embedding] == listed[:embedding]
+    @test_throws ArgumentError bigmap((distances, indices))
+end
+
 @testset "sparse values, names and annotations are kept" begin
     counts = max.(round.(10 .* data), 0.0)
     kinds = [missing; string.(groups[2:end])]

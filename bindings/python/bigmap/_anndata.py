@@ -25,7 +25,7 @@ def annotate(
     progress: bool | None = None,
     **options: object,
 ) -> Map:
-    """Maps `adata.X`, or the entry `use_rep` of `obsm` or `layers`, and returns the map.
+    """Maps `adata.X`, or the entry `use_rep` of `obsm`, `layers` or `obsp`, and returns the map.
 
     Sets `obsm["X_bigmap"]`, the categorical `obs["bigmap"]` and `uns["bigmap"]`, or the same under
     `key_added`. The columns of `obs` become annotations, so `labels` and `color` may name them.
@@ -42,8 +42,11 @@ def annotate(
         data, names = adata.obsm[use_rep], None
     elif use_rep in adata.layers:
         data, names = adata.layers[use_rep], adata.var_names
+    elif use_rep in adata.obsp:
+        data, names = adata.obsp[use_rep], None
+        options = {"input_kind": "neighbours"} | options
     else:
-        known = ", ".join(["X", *adata.obsm, *adata.layers])
+        known = ", ".join(["X", *adata.obsm, *adata.layers, *adata.obsp])
         raise InputError(f"use_rep is {use_rep!r}, but the object has only {known}")
 
     obs = {name: column for name, column in adata.obs.items() if name != key_added}
@@ -76,22 +79,28 @@ def _add_graph(adata: "anndata.AnnData", result: Map, kept: NDArray[Any], owner:
     import scipy.sparse
 
     ends = kept[result["neighbours"].reshape(len(kept), -1)]
-    counts = np.zeros(adata.n_obs + 1, np.int64)
-    counts[kept + 1] = ends.shape[1]
 
-    def edges(array: str) -> Any:
+    def exported(array: str) -> Any:
         with tempfile.TemporaryDirectory() as folder:
             result.export(file := Path(folder, "edges.npy"), array)
-            parts = np.load(file).ravel(), ends.flatten(), counts.cumsum()
+            return np.load(file).reshape(ends.shape)
+
+    distances = exported("neighbour_distances")
+    listed = np.isfinite(distances)  # The rest only fill up a short list.
+    counts = np.zeros(adata.n_obs + 1, np.int64)
+    counts[kept + 1] = listed.sum(axis=1)
+
+    def edges(values: NDArray[Any]) -> Any:
+        parts = values[listed], ends[listed], counts.cumsum()
         return scipy.sparse.csr_matrix(parts, (adata.n_obs, adata.n_obs))
 
-    weights = edges("neighbour_weights")
+    weights = edges(exported("neighbour_weights"))
     connectivities = (weights + weights.T - weights.multiply(weights.T)).tocsr()
     key = "neighbors" if _is_vacant(adata, owner) else f"{owner}_neighbors"
     prefix = "" if key == "neighbors" else f"{key}_"
     options = result.info["options"]
     metric = options["metric"] if options["input-kind"] == "rows" else "precomputed"
-    adata.obsp[f"{prefix}distances"] = edges("neighbour_distances")
+    adata.obsp[f"{prefix}distances"] = edges(distances)
     adata.obsp[f"{prefix}connectivities"] = connectivities
     adata.uns[key] = {
         "distances_key": f"{prefix}distances",

@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._errors import InputError
 from ._handle import Handle
-from ._input import Data, FilePath, add_input, is_frame, is_sparse, paths_in, split_frame
+from ._input import Data, FilePath, add_input, is_frame, is_pair, is_sparse, paths_in, split_frame
 from ._map import Map
 from ._options import options, running
 
@@ -144,7 +144,9 @@ class BigMap(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, Ba
         return _absent(array, X.shape[0], getattr(self, fitted))
 
     def _is_rows_in_memory(self, X: Data) -> bool:
-        return not (paths_in(X) or vars(self)["transpose"] or vars(self)["flip"])
+        given = vars(self)
+        is_turned = given["transpose"] or given["flip"]
+        return not (paths_in(X) or is_turned or is_pair(X, given["input_kind"]))
 
     def _numbered(self, X: Data) -> dict[str, NDArray[Any]]:
         return {INPUT_ROW: np.arange(X.shape[0])} if self._is_rows_in_memory(X) else {}

@@ -14,7 +14,7 @@ from ._handle import Handle
 from ._library import DTYPES, encode, type_code
 
 FilePath: TypeAlias = str | os.PathLike[str]
-# A path, a list of paths, an array, a sparse matrix, a frame or a Map.
+# A path, a list of paths, an array, a sparse matrix, a frame, a Map, or a pair of neighbours.
 Data: TypeAlias = Any
 # A value for each row, or for each column.
 Column: TypeAlias = Any
@@ -34,6 +34,11 @@ def is_frame(data: Data) -> bool:
 
 def is_sparse(data: Data) -> bool:
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(data))
+
+
+def is_pair(data: Data, input_kind: object) -> bool:
+    """Without the option, two arrays are two rows."""
+    return input_kind == "neighbours" and isinstance(data, list | tuple) and len(data) == 2
 
 
 def add_input(
@@ -68,6 +73,8 @@ def add_input(
     elif paths := paths_in(data):
         for path in paths:
             handle.call("add_file", encode(path))
+    elif is_pair(data, options.get("input_kind")):
+        _add_neighbours(handle, *data)
     else:
         for block in _blocks(data):
             _add_block(handle, block)
@@ -116,9 +123,38 @@ def _add_block(handle: Handle, block: Any) -> None:
         return
     block = block.tocsr(copy=not block.has_canonical_format)
     block.sum_duplicates()
-    values = np.ascontiguousarray(_supported(block.data))
-    indices = np.ascontiguousarray(block.indices)
-    starts = np.ascontiguousarray(block.indptr, indices.dtype)
+    _add_sparse(handle, block.data, block.indices, block.indptr, block.shape[1])
+
+
+def _add_neighbours(handle: Handle, indices: Any, distances: Any) -> None:
+    """A negative index stands for no neighbour. Some searches give the distances first."""
+    indices, distances = np.asarray(indices), np.asarray(distances)
+    if indices.dtype.kind == "f":
+        indices, distances = distances, indices
+    if indices.dtype.kind not in "iu" or indices.ndim != 2 or indices.shape != distances.shape:
+        raise InputError(
+            f"the neighbours are arrays of {indices.dtype} {indices.shape} and {distances.dtype} "
+            f"{distances.shape}; give integer indices and distances, both with a row for each point"
+        )
+    if indices.size and indices.max() >= len(indices):
+        row = indices.max(axis=1).argmax()
+        raise InputError(
+            f"indices[{row}] holds {indices.max()}, but there are {len(indices)} rows; count from 0"
+        )
+    step = max(1, BLOCK_VALUES // max(1, indices.shape[1]))
+    for first in range(0, max(len(indices), 1), step):
+        ends = indices[first : first + step].astype(np.int64)
+        listed = ends >= 0
+        starts = np.concatenate([[0], listed.sum(axis=1).cumsum()])
+        _add_sparse(
+            handle, distances[first : first + step][listed], ends[listed], starts, len(indices)
+        )
+
+
+def _add_sparse(handle: Handle, values: Any, indices: Any, starts: Any, columns: int) -> None:
+    values = np.ascontiguousarray(_supported(values))
+    indices = np.ascontiguousarray(indices)
+    starts = np.ascontiguousarray(starts, indices.dtype)
     handle.call(
         "add_sparse_rows",
         values.ctypes,
@@ -126,7 +162,8 @@ def _add_block(handle: Handle, block: Any) -> None:
         indices.ctypes,
         starts.ctypes,
         type_code(indices.dtype),
-        *block.shape,
+        len(starts) - 1,
+        columns,
     )
 
 

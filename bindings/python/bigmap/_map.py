@@ -263,7 +263,7 @@ def run(
     Without a `path` the map has no name, and goes with the object. `ids` name the rows and
     `column_names` the columns; `annotations` are columns that are kept but not mapped. A frame
     brings all three. `labels`, `batch` and `init` may be arrays. `progress` is on by default in a
-    terminal or a notebook.
+    terminal or a notebook. With `input_kind="neighbours"`, `data` may be `(indices, distances)`.
     """
     handle = Handle("create", path)
     add_input(handle, data, options, ids=ids, column_names=column_names, annotations=annotations)

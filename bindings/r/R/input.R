@@ -29,6 +29,9 @@ add_input <- function(handle, x, options) {
   set_options(handle, options)
   if (is.character(x) && is.null(dim(x))) {
     for (path in x) .Call(C_add_file, handle, as_path(path))
+  } else if (is.list(x) && is.null(dim(x))) {
+    set_options(handle, list(input_kind = "neighbours"))
+    add_neighbours(handle, x)
   } else {
     if (inherits(x, "sparseMatrix")) add_sparse(handle, x) else add_dense(handle, as.matrix(x))
     if (!is.null(colnames(x))) .Call(C_set_column_names, handle, colnames(x))
@@ -51,6 +54,21 @@ add_dense <- function(handle, x) {
   # R's integer NA is an ordinary number to the library.
   if (is.logical(x) || (is.integer(x) && anyNA(x))) storage.mode(x) <- "double"
   .Call(C_add_rows, handle, x)
+}
+
+# Indices count from 1, and NA or a lower one stands for no neighbour.
+add_neighbours <- function(handle, x) {
+  x <- lapply(x, as.matrix)
+  if (length(x) != 2 || !identical(dim(x[[1]]), dim(x[[2]])) || !all(vapply(x, is.numeric, NA)) ||
+      any(x[[1]] != round(x[[1]]) | x[[1]] > nrow(x[[1]]), na.rm = TRUE)) {
+    stop("give neighbours as list(indices, distances): two matrices with a row for each point, ",
+         "the first of row numbers", call. = FALSE)
+  }
+  ends <- t(x[[1]])
+  listed <- !is.na(ends) & ends >= 1
+  .Call(C_add_sparse_rows, handle, as.double(t(x[[2]])[listed]), as.integer(ends[listed] - 1),
+        as.integer(c(0, cumsum(colSums(listed)))), ncol(ends))
+  .Call(C_set_ids, handle, rownames(x[[1]], do.NULL = FALSE, prefix = ""))
 }
 
 add_sparse <- function(handle, x) {

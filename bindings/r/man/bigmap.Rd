@@ -13,7 +13,8 @@ bigmap_options()
 }
 \arguments{
   \item{x}{a matrix, a data frame, a sparse matrix, a \code{dist} object, the paths of files, or
-    another map, among whose rows \code{rows = "cluster=3,5"} chooses.
+    another map, among whose rows \code{rows = "cluster=3,5"} chooses. Each row's neighbours may
+    come as \code{list(indices, distances)}, two matrices with a row for each point.
     Columns of a data frame that are neither numeric nor logical are kept as annotations. An array's
     axes after the first are flattened.}
   \item{\dots}{options, such as \code{perplexity = 50} or \code{workers = 4}. \code{labels} and

@@ -42,6 +42,19 @@ test("a file, integers, a sparse matrix and distances are read to their values",
   }
 })
 
+test("neighbours may be a pair of matrices, in which rows list themselves or fewer", {
+  all <- as.matrix(dist(x))
+  indices <- t(apply(all, 1, order))[, 1:11]
+  distances <- t(apply(all, 1, sort))[, 1:11]
+  indices[1, 6:11] <- NA
+  listed <- bigmap(list(indices, distances), workers = 1)
+  found <- bigmap_array(listed, "neighbour_distances")
+  stopifnot(all.equal(found[-1, ], distances[-1, -1], tolerance = 1e-6, check.attributes = FALSE),
+            sum(is.finite(found[1, ])) == 4, rowSums(table(listed$clusters, groups) > 0) == 1,
+            grepl("list(indices, distances)", failure(quick(list(distances, indices)))$message,
+                  fixed = TRUE))
+})
+
 test("an array's further axes are flattened", {
   stopifnot(all.equal(bigmap_array(quick(array(x, c(240, 2, 2))), "data"), x,
                       check.attributes = FALSE))
