@@ -1,15 +1,51 @@
 #include "prepare/graph.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <limits>
-#include <queue>
 #include <vector>
 
+#include "kernels/distance.hpp"
 #include "schema/input_keys.hpp"
 #include "schema/list_keys.hpp"
 #include "schema/preparation_keys.hpp"
 
 namespace bigmap {
+namespace {
+
+using Visit = std::pair<float, std::int32_t>;
+
+/// A radix heap over bands of distance, each about a five-hundredth wide. Nothing may be added that
+/// is nearer than the last band taken.
+class Frontier {
+ public:
+  void add(Visit visit) { buckets_[std::bit_width(band_of(visit) ^ reached_)].push_back(visit); }
+
+  /// Replaces `visits` by those of the nearest band. Returns false if none is left.
+  bool take_nearest(std::vector<Visit>& visits) {
+    visits.clear();
+    if (buckets_[0].empty()) {
+      const auto next = std::ranges::find_if(buckets_, [](auto& some) { return !some.empty(); });
+      if (next == buckets_.end()) return false;
+      reached_ = band_of(std::ranges::min(*next));
+      for (const Visit& visit : *next) add(visit);  // Each goes to a lower bucket.
+      next->clear();
+    }
+    visits.swap(buckets_[0]);
+    return true;
+  }
+
+ private:
+  static std::uint32_t band_of(Visit visit) {
+    return std::bit_cast<std::uint32_t>(visit.first) >> 14;
+  }
+
+  std::array<std::vector<Visit>, 19> buckets_;
+  std::uint32_t reached_ = 0;
+};
+
+}  // namespace
 
 Graph::Graph(Run& run)
     : starts_(
@@ -66,18 +102,23 @@ std::size_t Graph::nearest(std::int32_t node, std::span<std::int32_t> found,
 
 void Graph::distances_from(std::span<const std::int32_t> sources,
                            std::span<float> distances) const {
-  using Visit = std::pair<float, std::int32_t>;
-  std::priority_queue<Visit, std::vector<Visit>, std::greater<>> queue;
+  Frontier frontier;
   std::ranges::fill(distances, std::numeric_limits<float>::infinity());
-  for (const std::int32_t source : sources) queue.emplace(distances[source] = 0, source);
-  while (!queue.empty()) {
-    const auto [base, from] = queue.top();
-    queue.pop();
-    if (base > distances[from]) continue;
-    for (auto edge = starts_(from); edge < starts_(from + 1); ++edge) {
-      const float distance = base + lengths_(edge);
-      if (distance < distances[ends_(edge)]) {
-        queue.emplace(distances[ends_(edge)] = distance, ends_(edge));
+  for (const std::int32_t source : sources) frontier.add({distances[source] = 0, source});
+  // A node that comes nearer within its band is visited again, so the distances are exact.
+  for (std::vector<Visit> band; frontier.take_nearest(band);) {
+    for (std::size_t i = 0; i < band.size(); ++i) {
+      if (i + 2 < band.size()) {
+        const std::size_t ahead = band[i + 2].second;
+        prefetch(neighbours(ahead));
+        prefetch(lengths_.slice(starts_(ahead), starts_(ahead + 1)).all());
+      }
+      const auto [base, from] = band[i];
+      if (base > distances[from]) continue;
+      for (auto edge = starts_(from), last = starts_(from + 1); edge < last; ++edge) {
+        const float distance = base + lengths_(edge);
+        if (distance < distances[ends_(edge)])
+          frontier.add({distances[ends_(edge)] = distance, ends_(edge)});
       }
     }
   }
