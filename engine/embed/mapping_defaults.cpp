@@ -65,9 +65,11 @@ double settle_for_lists(Run& run) {
   const double length = std::min(most_neighbours, static_cast<double>(usual_length(run)));
   if (options.is_given(option::neighbours))
     options.require(option::neighbours, 1, length, "for lists of this length");
-  if (perplexities_of(options).back() > fitting_perplexity(length)) {
+  const double used =
+      options.is_given(option::neighbours) ? options.real(option::neighbours) : length;
+  if (perplexities_of(options).back() > fitting_perplexity(used)) {
     run.warn(fmt::format("the perplexity shrinks to {}, to fit lists of {}",
-                         fitting_perplexity(length), length));
+                         fitting_perplexity(used), used));
   }
   return length;
 }
@@ -94,7 +96,7 @@ double settle_auto(Options& options, double rows, double listed) {
       std::min({most, listed, std::ceil(options.real(option::perplexity) * length - 1e-9)}));
   options.require(option::neighbours, std::min(listed, std::ceil(options.real(option::perplexity))),
                   most, because + " and that --perplexity");
-  const Schedule schedule(static_cast<std::size_t>(rows), 1, 1);
+  const Schedule schedule(static_cast<std::size_t>(rows), options);
   options.settle(option::steps, static_cast<double>(schedule.fewest_steps()));
   options.settle(option::exaggeration, std::max(4.0, options.real(option::late_exaggeration)));
   options.settle(option::epochs, 12);

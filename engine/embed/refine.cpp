@@ -194,8 +194,7 @@ void refine(Run& run) {
   const auto starts = run.open(section::affinities_starts);
   const auto edges = run.open(section::affinities_edges);
   const Descent descent{.points = points,
-                        .schedule = {points, run.options().real(option::exaggeration),
-                                     run.options().real(option::late_exaggeration)},
+                        .schedule = {points, run.options()},
                         .order = run.open(section::affinities_order),
                         .affinities = {EdgeCode(points), starts.all(), edges},
                         .rates = run.open(section::affinities_rates),

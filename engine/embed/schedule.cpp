@@ -18,13 +18,18 @@ constexpr std::size_t first_round = 400, round_steps = 100;
 constexpr std::size_t stretching_steps = 40, cooling_steps = 20;
 constexpr std::size_t most_default_steps = 1500;
 
+/// Long strides overshoot where a stronger pull or another kernel packs neighbours more tightly.
+bool has_usual_forces(const Options& options) {
+  return options.real(option::late_exaggeration) == 1 && options.real(option::dof) == 1;
+}
+
 }  // namespace
 
-Schedule::Schedule(std::size_t points, double early, double late)
+Schedule::Schedule(std::size_t points, const Options& options)
     : points_(static_cast<double>(points)),
-      early_(early),
-      late_(late),
-      stride_(points_ > roomy_points ? 2 : 1) {}
+      early_(options.real(option::exaggeration)),
+      late_(options.real(option::late_exaggeration)),
+      stride_(points_ > roomy_points && has_usual_forces(options) ? 2 : 1) {}
 
 bool Schedule::is_early(std::size_t step) const { return step * stride_ <= exaggerated_steps; }
 
@@ -48,7 +53,8 @@ float Schedule::growth(std::size_t step, std::size_t round_from) const {
     return stride * (round_time == first_round ? 0.2F : 0.4F) / stretching_steps;
   }
   // A large map needs more room from the start, as a power of its points.
-  if (stride_ == 1 || time <= widening_from || time > widening_from + widening_steps) return 0;
+  if (points_ <= roomy_points || time <= widening_from || time > widening_from + widening_steps)
+    return 0;
   return stride * static_cast<float>(0.31 * std::log(points_ / roomy_points) / widening_steps);
 }
 

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 
+#include "options/options.hpp"
+
 namespace bigmap {
 
 /// Steps count from 1.
@@ -17,8 +19,7 @@ class Schedule {
     double momentum;
   };
 
-  /// `early` and `late` are the exaggerations.
-  Schedule(std::size_t points, double early, double late);
+  Schedule(std::size_t points, const Options& options);
 
   bool is_early(std::size_t step) const;
   Pace pace(std::size_t step) const;
