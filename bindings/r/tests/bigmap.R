@@ -48,9 +48,10 @@ test("neighbours may be a pair of matrices, in which rows list themselves or few
   distances <- t(apply(all, 1, sort))[, 1:11]
   indices[1, 6:11] <- NA
   listed <- bigmap(list(indices, distances), workers = 1)
-  found <- bigmap_array(listed, "neighbour_distances")
-  stopifnot(all.equal(found[-1, ], distances[-1, -1], tolerance = 1e-6, check.attributes = FALSE),
-            sum(is.finite(found[1, ])) == 4, rowSums(table(listed$clusters, groups) > 0) == 1,
+  found <- bigmap_array(listed, "data")
+  stopifnot(rowSums(found > 0) == c(4, rep(10, 239)), found[found > 0] == all[found > 0],
+            found[cbind(1:240, indices[, 2])] > 0,
+            rowSums(table(listed$clusters, groups) > 0) == 1,
             grepl("list(indices, distances)", failure(quick(list(distances, indices)))$message,
                   fixed = TRUE))
 })
