@@ -30,11 +30,10 @@ def test_a_cloud_that_defeats_the_search_is_still_one_patch(bigmap):
 
 @pytest.mark.slow
 def test_a_small_far_group_finds_itself(bigmap):
-    rows = np.random.default_rng(0).normal(size=(30_000, 30)).astype(np.float32)
-    for group in range(5):
-        rows[20 * group : 20 * group + 20, group] += 12
-    found = bigmap.array(bigmap.run(rows, *BRIEF), "neighbours")[:100, :10]
-    assert (found // 20 == np.arange(100)[:, None] // 20).mean() > 0.98
+    groups = np.repeat(np.arange(16), [14] * 10 + [10_000] * 6)
+    rows = np.random.default_rng(0).normal(size=(len(groups), 30)) + 9 * np.eye(30)[groups]
+    found = bigmap.array(bigmap.run(rows.astype(np.float32), *BRIEF), "neighbours")[:140, :10]
+    assert (groups[found] == groups[:140, None]).mean() > 0.98
 
 
 @pytest.mark.parametrize("distinct", [300, 5000])
