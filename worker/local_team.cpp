@@ -2,11 +2,21 @@
 
 #include <algorithm>
 #include <cstring>
+#include <fstream>
 
 #include "job/journal.hpp"
 #include "system/machine.hpp"
 
 namespace bigmap {
+namespace {
+
+/// Where the kernel does not, a page that it cannot give would be a signal instead of an error.
+bool overcommits() {
+  static const int mode = std::ifstream("/proc/sys/vm/overcommit_memory").get();
+  return mode == '0' || mode == '1';
+}
+
+}  // namespace
 
 LocalTeam::LocalTeam(std::size_t index, File area, File scratch, File journal, std::uint64_t memory)
     : index_(index),
@@ -69,7 +79,9 @@ LocalTeam::Place LocalTeam::place(std::uint64_t bytes) {
   const std::size_t chosen = needed <= memory_ || bytes <= 16 * page_size ? 0 : 1;
   Arena& arena = arenas_[chosen];
   const Extent extent{first_fit(arena.used, 0, bytes), bytes};
-  arena.file.reserve(extent);
+  // Pages that tasks claim as they touch them are claimed side by side.
+  const bool is_lazy = chosen == 0 && overcommits();
+  arena.file.reserve(is_lazy ? Extent{extent.end() - page_size, page_size} : extent);
   // Where the file system cannot punch holes, space is zeroed as it is used again.
   const std::uint64_t stale_end = std::min(extent.end(), arena.stale);
   for (std::uint64_t at = extent.offset; at < stale_end; at += zeros_at_once) {

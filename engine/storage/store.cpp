@@ -18,6 +18,32 @@ std::uint64_t end_of(const File& file) {
   return round_up(std::max(file.size(), first_section_offset), page_size);
 }
 
+std::uint64_t room_among(const File& file, std::vector<Extent> used, std::uint64_t from,
+                         std::uint64_t size) {
+  for (;;) {
+    const Extent room{first_fit(used, from, size), size};
+    if (size == 0 || room.offset >= end_of(file) || !file.locked_by_another(room)) {
+      return room.offset;
+    }
+    used.push_back(room);
+  }
+}
+
+bool is_passing(std::string_view name) {
+  return name.starts_with(partial) || name.starts_with("search/");
+}
+
+/// A large section that will be dropped leaves room before it for the results that are made from
+/// it. So it ends up last, where trimming the file removes it without copying anything.
+std::uint64_t lowest_offset(const Catalogue& catalogue, std::string_view name, std::uint64_t size) {
+  if (!is_passing(name) || size < 32 * block_size) return first_section_offset;
+  std::uint64_t lasting = first_section_offset;
+  for (const auto& [other, section] : catalogue.sections) {
+    if (!is_passing(other)) lasting = std::max(lasting, section.extent().end());
+  }
+  return round_up(lasting + 3 * size, page_size);
+}
+
 }  // namespace
 
 Store::Store(const File& file, Catalogue& catalogue) : file_(file), catalogue_(catalogue) {
@@ -35,20 +61,14 @@ std::vector<Extent> Store::used() const {
 }
 
 std::uint64_t Store::find_room(std::uint64_t size) const {
-  std::vector<Extent> extents = used();
-  for (;;) {
-    const Extent room{first_fit(extents, first_section_offset, size), size};
-    if (size == 0 || room.offset >= end_of(file_) || !file_.locked_by_another(room)) {
-      return room.offset;
-    }
-    extents.push_back(room);
-  }
+  return room_among(file_, used(), first_section_offset, size);
 }
 
 Section& Store::allocate(const SectionKey& key, Type type, std::uint64_t rows,
                          std::uint64_t columns) {
   Section section{.type = type, .rows = rows, .columns = columns, .filled = rows};
-  section.offset = find_room(section.extent().size);
+  const std::uint64_t size = section.extent().size;
+  section.offset = room_among(file_, used(), lowest_offset(catalogue_, key.name(), size), size);
   file_.reserve(section.extent());
   return catalogue_.entry(key) = section;
 }
