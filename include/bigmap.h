@@ -252,7 +252,8 @@ bigmap_status bigmap_result(bigmap_map* map, const char* key, char* buffer, int6
  *   peaks                        for each basin its peak's position, then the density there
  *   basin_clusters               each basin's cluster
  *   spillover                    the matrix of an FCS file
- *   trace, merges                tables, whose columns bigmap_read_column_names names
+ *   confidence                   n x 1, from 0 to 1: how surely each row belongs to its cluster
+ *   trace, merges, levels        tables, whose columns bigmap_read_column_names names
  *   ids                          n x 1, text
  *   names                        text: each cluster's name, or an empty string
  *   annotation_names             text

@@ -1,6 +1,6 @@
 read_array <- function(handle, name) {
   values <- .Call(C_read_array, handle, name)
-  if (name %in% c("data", "trace", "merges")) {
+  if (name %in% c("data", "trace", "merges", "levels")) {
     colnames(values) <- .Call(C_read_column_names, handle, name)
   } else if (name == "embedding") {
     colnames(values) <- c("x", "y", "z")[seq_len(ncol(values))]
