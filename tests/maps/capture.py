@@ -30,78 +30,39 @@ GROUPS = 4
 NEW_ROWS = 40
 PTSNE = "--method ptsne --chunks 4 --layers 2 --perplexity 30 --epochs 16 --iterations 30 --grid 48"
 
-# Each run's arguments, and the file of new rows that can be placed on its map.
+# Each run's arguments, and the file of new rows that can be placed on its map. A release needs only
+# the kinds of map that it stores differently from the one before.
 RUNS = {
-    "auto": ("rows.csv", "new-rows.csv"),
+    "auto": ("rows.npy --grid 48", "new-rows.npy"),
     "ptsne": (f"rows.csv {PTSNE} --layer 1", "new-rows.csv"),
-    "none": ("positions.csv --method none", "new-positions.csv"),
-    "auto-3d": ("rows.csv --dimensions 3 --grid 24 --merge-by s2nr", "new-rows.csv"),
-    "auto-distances": ("distances.npy --input-kind distances --grid 48", None),
-    "ptsne-distances": (f"distances.npy --input-kind distances {PTSNE}", None),
-    "auto-graph": ("edges.csv --input-kind graph --grid 48", None),
-    "ptsne-graph": (f"edges.csv --input-kind graph {PTSNE}", None),
-    "counts": (
-        "counts.mtx --log-normalize --variable-columns 50 --scale --pca 6 --grid 48",
-        "new-counts.mtx",
-    ),
-    "fcs": (
-        "day1.fcs day2.fcs --columns CD* --compensate --arcsinh 150 --grid 48",
-        "new-events.fcs",
-    ),
-    "labels": (
-        "annotated.csv --labels kind --drop-columns dose --missing mean --metric cosine --pca 3 "
-        "--whiten --grid 48 --clusters 4",
+    "variants": (
+        "rows.csv --dimensions 3 --grid 24 --dof 0.7 --late-exaggeration 1.5 --perplexities 8,20",
         "new-rows.csv",
     ),
-    "manhattan": ("rows.csv --metric manhattan --init random --grid 48", "new-rows.csv"),
-    # These reach the code for large inputs. Finished, they would be too large to keep.
+    "jaccard": ("bits.npy --metric jaccard --grid 48", "new-bits.npy"),
+    "neighbours": ("neighbours.mtx --input-kind neighbours --grid 48", None),
+    "batches": (
+        "day1.fcs day2.fcs --columns CD* --compensate --arcsinh 150 --batch source --grid 48",
+        "new-events.fcs",
+    ),
+    # This reaches the code for large inputs. Finished, it would be too large to keep.
     "long": ("long.npy --perplexity 6 --steps 200", None),
-    "wide": ("wide.mtx --log-normalize --pca 4", None),
-    "long-graph": ("long-edges.npy --input-kind graph --steps 200", None),
 }
-TOO_LARGE = {"long", "wide", "long-graph"}
+TOO_LARGE = {"long"}
 
 # The run, its first unfinished stage, and a section or fact that this stage has begun. The first
 # commit with that is kept, or for a fact and a count the first that has reached the count. With
 # None the stage has not begun.
 STOPS = {
-    "before-prepare": ("auto", "prepare", None),
-    "in-prepare-sums": ("auto", "prepare", "partial/*"),
-    "in-prepare-rows": ("counts", "prepare", "prepared"),
-    "in-prepare-components": ("wide", "prepare", "partial/basis"),
-    "in-prepare-distances": ("auto-distances", "prepare", "prepared"),
-    "in-prepare-paths": ("auto-graph", "prepare", "prepared"),
-    "in-prepare-landmarks": ("long-graph", "prepare", "partial/landmarks"),
-    "in-take": ("none", "take", "embedding"),
-    "in-start": ("auto", "start", "start"),
-    "in-precisions": ("ptsne", "precisions", "precisions"),
+    "in-correct": ("batches", "correct", "partial/rounds"),
     "in-sketch": ("long", "sketch", ("layout_epochs", 3)),
-    "in-layout-auto": ("auto", "layout", ("layout_epochs", 3)),
-    "in-layout-ptsne": ("ptsne", "layout", ("layout_epochs", 3)),
-    "before-layer": ("ptsne", "layer", None),
-    "before-neighbours": ("auto", "neighbours", None),
-    "in-neighbours-cells": ("long", "neighbours", "partial/cuts"),
-    "in-neighbours-search": ("long", "neighbours", "partial/records"),
-    "in-neighbours-edges": ("auto", "neighbours", "search/edges"),
-    "in-neighbours-lists": ("auto", "neighbours", "neighbours"),
-    "before-affinities": ("auto", "affinities", None),
-    "in-affinities-totals": ("auto", "affinities", "partial/totals"),
-    "in-affinities-edges": ("auto", "affinities", "affinities/edges"),
-    "before-refine": ("auto", "refine", None),
-    "in-refine-exaggerated": ("auto", "refine", ("refine_steps", 20)),
-    "in-refine-late": ("auto", "refine", ("refine_steps", 201)),
-    "in-refine-3d": ("auto-3d", "refine", ("refine_steps", 100)),
-    "before-density": ("auto", "density", None),
-    "in-density-tree": ("auto", "density", ("partial/levels", 2)),
-    "in-density-precisions": ("auto", "density", "partial/precisions"),
-    "in-density-kernels": ("auto", "density", "partial/kernels"),
-    "before-basins": ("auto", "basins", None),
-    "in-basins-hashes": ("auto", "basins", "partial/hashes"),
-    "in-basins-rows": ("auto", "basins", "basins"),
-    "before-merge": ("auto", "merge", None),
-    "in-merge-growth": ("auto", "merge", "partial/growth"),
-    "in-merge-links": ("auto", "merge", "partial/links"),
-    "before-cut": ("auto", "cut", None),
+    "in-neighbours-forest": ("long", "neighbours", "partial/forest/searched"),
+    "in-neighbours-notes": ("auto", "neighbours", "partial/notes"),
+    "in-affinities-edges": ("jaccard", "affinities", "affinities/edges"),
+    "in-refine-late": ("auto", "refine", ("refine_steps", 401)),
+    "in-links": ("neighbours", "links", "partial/linked"),
+    "in-basins": ("auto", "basins", "partial/located"),
+    "in-cut": ("auto", "cut", "partial/agreement"),
 }
 # Kept as a kill would leave it: the headers differ, and there are bytes beyond the last commit.
 KILLED = {"in-refine-late"}
@@ -131,17 +92,15 @@ def blobs(random, rows, columns):
     return values.round(2)
 
 
-def counts(random, rows, columns, marker_rate, other_rate):
+def bits(random, rows, columns):
     is_marker = groups_of(rows)[:, None] == groups_of(columns)
-    return scipy.sparse.coo_matrix(random.poisson(np.where(is_marker, marker_rate, other_rate)))
+    return (random.uniform(size=is_marker.shape) < np.where(is_marker, 0.7, 0.02)).astype(np.uint8)
 
 
-def edges(random, nodes, degree):
-    """Short edges inside each group, and one long edge from each group to the next."""
-    near = np.repeat(np.arange(nodes), degree)
-    far = (near + GROUPS * random.integers(1, nodes // GROUPS, len(near))) % nodes
-    inside = np.column_stack([near, far, random.integers(2, 5, len(near))])
-    return np.vstack([inside, [(group, group + 1, 40) for group in range(GROUPS - 1)]])
+def neighbours(points, count):
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    is_near = distances <= np.sort(distances)[:, [count]]
+    return scipy.sparse.coo_matrix(np.where(is_near, distances, 0))
 
 
 def fcs(random, rows):
@@ -165,28 +124,14 @@ def fcs(random, rows):
 def write_inputs():
     random = np.random.default_rng(1)
     for prefix, rows in (("", 300), ("new-", NEW_ROWS)):
-        for name, columns in (("rows", "abcdef"), ("positions", "uv")):
-            frame = pd.DataFrame(blobs(random, rows, len(columns)), columns=list(columns))
-            frame.to_csv(f"{prefix}{name}.csv", index=False)
-        scipy.io.mmwrite(f"{prefix}counts.mtx", counts(random, rows, 60, 6, 0.1))
+        values = blobs(random, rows, 6)
+        pd.DataFrame(values, columns=list("abcdef")).to_csv(f"{prefix}rows.csv", index=False)
+        np.save(f"{prefix}rows.npy", values.astype(np.float32))
+        np.save(f"{prefix}bits.npy", bits(random, rows, 120))
     for name, rows in (("day1", 120), ("day2", 120), ("new-events", NEW_ROWS)):
         Path(f"{name}.fcs").write_bytes(fcs(random, rows))
-
-    frame = pd.read_csv("rows.csv")
-    frame.insert(0, "sample", [f"s{row:03}" for row in frame.index])
-    frame["kind"] = np.array(["ash", "élm", "oak, red", "yew"])[groups_of(len(frame))]
-    frame["site"] = random.choice(["north", "south", ""], len(frame))
-    frame["dose"] = random.integers(10, size=len(frame))
-    frame.loc[[7, 70], "f"] = np.nan
-    frame.to_csv("annotated.csv", index=False)
-
-    points = blobs(random, 120, 6)
-    np.save("distances.npy", np.linalg.norm(points[:, None] - points, axis=2).round(1))
-    graph = pd.DataFrame(edges(random, 160, 6), columns=["from", "to", "length"])
-    graph.to_csv("edges.csv", index=False)
+    scipy.io.mmwrite("neighbours.mtx", neighbours(blobs(random, 200, 6), 15))
     np.save("long.npy", (8 * blobs(random, 8400, 4)).round().astype(np.int16))
-    scipy.io.mmwrite("wide.mtx", counts(random, 160, 1040, 0.3, 0.002))
-    np.save("long-edges.npy", edges(random, 4200, 3))
 
 
 class Release:
@@ -240,14 +185,16 @@ class Release:
         assert resumed.digests() == unbroken.digests(), name
 
     def from_memory(self, folder):
-        """What the command cannot make: a host's rows and start, and a stored transform."""
+        """A host's rows with named clusters, a map made from that, and a stored transform."""
         frame = pd.read_csv("rows.csv")
         notes = {"weight": np.where(frame.index % 7, frame.index / 4, np.nan)}
-        start = pd.read_csv("positions.csv").to_numpy() / 10
-        labels = groups_of(len(frame))
-        given = {"annotations": notes, "labels": labels, "init": start, "grid": 48, "workers": 1}
-        with self.package.run(frame.astype("float32"), folder / "host.bigmap", **given) as made:
-            made.transform("new-rows.csv").save(folder / "placed.bigmap")
+        quick = {"grid": 48, "workers": 1}
+        given = {"annotations": notes, "labels": groups_of(len(frame))} | quick
+        with self.package.run(frame, folder / "host.bigmap", **given) as made:
+            made.name({1: "élm", 2: "oak, red"})
+            made.transform("new-rows.csv", transfer="name").save(folder / "placed.bigmap")
+            Path("ids.txt").write_text("".join(f"{row}\n" for row in range(200)))
+            self.package.run(made, folder / "subset.bigmap", rows="ids.txt", **quick).close()
 
     def record(self, path):
         assert os.fsencode(Path.cwd()) not in path.read_bytes(), path
@@ -256,7 +203,7 @@ class Release:
         for name in info["arrays"]:
             self("export", path, name, "-o", "array.npy")
             arrays[name] = describe_array(np.load("array.npy"))
-        tables = [name for name in ("trace", "merges") if name in arrays]
+        tables = [name for name in ("trace", "merges", "levels") if name in arrays]
         tables += ["points"] * ("embedding" in arrays) + ["summary"] * ("basin_clusters" in arrays)
         tables = {name: describe_table(self("export", path, name, "-o", "-")) for name in tables}
         return {"info": info, "arrays": arrays, "tables": tables}
@@ -267,7 +214,8 @@ def capture(release, folder):
     for path in Path().glob("new-*"):
         shutil.copyfile(path, folder / path.name)
     release.from_memory(folder)
-    about = {"host": {"new_rows": "new-rows.csv"}, "placed": {"placed": True}}
+    about = {name: {"new_rows": "new-rows.csv"} for name in ("host", "subset")}
+    about["placed"] = {"placed": True}
     for run, (arguments, new_rows) in RUNS.items():
         copies = release.run(run)
         if run not in TOO_LARGE:
