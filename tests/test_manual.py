@@ -13,6 +13,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 from anndata import AnnData
+from sklearn.neighbors import kneighbors_graph
 
 from conftest import BUILD, HAS_JULIA, ROOT, RUN_JULIA, mixture
 from studies import donor
@@ -101,6 +102,10 @@ def inputs(module_bigmap):
     (ranger / "genes.tsv").write_text("".join(f"ENSG{i}\tG{i}\n" for i in range(2500)))
     (ranger / "barcodes.tsv").write_text("".join(f"C{i}-1\n" for i in range(200)))
     (folder / "cell_types.csv").write_text("".join(f"C{i}-1,T{i % 3}\n" for i in range(200)))
+
+    nearest = kneighbors_graph(rows[:200], 15, mode="distance")
+    scipy.io.mmwrite(folder / "nearest.mtx", nearest)
+    AnnData(rows[:200], obsp={"distances": nearest}).write_h5ad(folder / "scanpy.h5ad")
 
     for number in range(1, 5):
         donor(number).write_h5ad(folder / f"donor{number}.h5ad")

@@ -39,9 +39,10 @@ std::uint64_t lowest_offset(const Catalogue& catalogue, std::string_view name, s
   if (!is_passing(name) || size < 32 * block_size) return first_section_offset;
   std::uint64_t lasting = first_section_offset;
   for (const auto& [other, section] : catalogue.sections) {
+    if (is_passing(other)) size = std::max(size, section.extent().size);
     if (!is_passing(other)) lasting = std::max(lasting, section.extent().end());
   }
-  return round_up(lasting + 3 * size, page_size);
+  return round_up(lasting + 4 * size, page_size);
 }
 
 }  // namespace
