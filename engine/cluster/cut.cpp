@@ -37,7 +37,10 @@ std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
   Options& options = run.options();
   if (run.has(fact::most_clusters)) most = run.catalogue().get(fact::most_clusters);
   const MergeRule rule = options.choice(option::merge_by);
-  if (rule == MergeRule::links) options.settle(option::merge_threshold, links_threshold);
+  if (rule == MergeRule::links) {
+    const bool is_large = run.catalogue().section(section::basins).rows > most_small_rows;
+    options.settle(option::merge_threshold, is_large ? large_links_threshold : links_threshold);
+  }
   if (rule == MergeRule::saddle) options.settle(option::merge_threshold, saddle_threshold);
   if (!options.text(option::merge_threshold).empty()) {
     return count_at_threshold(merges, most, options.real(option::merge_threshold));
