@@ -102,8 +102,9 @@ NearestList Walk::explore(std::size_t point) {
     offer_from(first);
     expand();
   }
-  for (std::int32_t& other : near().rows()) other = other < 0 ? other : other & ~expanded;
-  return near();
+  const NearestList found = near();
+  for (std::int32_t& other : found.rows()) other = other < 0 ? other : other & ~expanded;
+  return found;
 }
 
 }  // namespace bigmap

@@ -12,6 +12,7 @@
 #include "prepare/shortest_paths.hpp"
 #include "prepare/single_precision.hpp"
 #include "run/run.hpp"
+#include "schema/input_keys.hpp"
 #include "schema/preparation_keys.hpp"
 #include "schema/study_keys.hpp"
 #include "text/strings.hpp"
