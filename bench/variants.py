@@ -19,7 +19,7 @@ import product
 import scores
 from product import table_head, table_row
 
-SETTINGS = {"late-exaggeration": "4", "dof": "0.5", "perplexities": "30,150"}
+SETTINGS = {"late-exaggeration": "4", "dof": "0.5", "perplexities": "10,50"}
 RESULTS = product.BUILD / "variants"
 
 
