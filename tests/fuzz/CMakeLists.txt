@@ -11,7 +11,7 @@ file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${engine}/formats/*.cpp ${engine}/er
      ${engine}/numeric/*.cpp ${engine}/system/*.cpp ${engine}/text/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "(formats|cell_ranger|write_)[^/]*$")
 list(FILTER parsers EXCLUDE REGEX "/formats/(arrow|h5ad|hdf5|loom|matlab)/")  # Libraries parse these.
-add_library(parsers STATIC ${parsers})
+add_library(parsers STATIC ${parsers} ${engine}/formats/hdf5/lzf.cpp)
 target_include_directories(parsers PUBLIC ${engine})
 target_link_libraries(parsers PUBLIC fmt isal)
 
