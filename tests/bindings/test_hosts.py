@@ -175,8 +175,11 @@ def test_200_runs_leak_no_descriptor_child_or_memory():
                     bigmap.run(ROWS[:2])
 
     use(5)
-    held, heap = resources()
-    use(200)
-    held_after, heap_after = resources()
-    assert held_after == held
-    assert heap_after - heap < 200 * 100
+    states = [resources()]
+    for _ in range(4):
+        use(50)
+        states.append(resources())
+    held, heap = zip(*states, strict=True)
+    assert held[-1] == held[0]
+    # A leak shows in every stretch. Python's own tables grow now and then.
+    assert np.diff(heap).min() < 50 * 100
