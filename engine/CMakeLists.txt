@@ -7,7 +7,7 @@ list(REMOVE_ITEM compute_sources ${core_sources})
 list(FILTER compute_sources EXCLUDE REGEX /formats/arrow/module/)  # See cmake/arrow.cmake.
 
 add_library(core STATIC ${core_sources})
-target_include_directories(core PUBLIC . ${PROJECT_SOURCE_DIR})
+target_include_directories(core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 target_link_libraries(core PUBLIC fmt::fmt Boost::headers Threads::Threads)
 target_compile_definitions(core PRIVATE BIGMAP_VERSION="${PROJECT_VERSION}")
 

@@ -32,16 +32,20 @@ std::size_t count_at_threshold(Merges merges, std::size_t most, double threshold
   return count;
 }
 
-/// Where the tree is cut unless --clusters says.
-std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
-  Options& options = run.options();
-  if (run.has(fact::most_clusters)) most = run.catalogue().get(fact::most_clusters);
+void settle_threshold(Options& options, std::size_t rows) {
+  options.settled.erase(option::merge_threshold.name);
   const MergeRule rule = options.choice(option::merge_by);
   if (rule == MergeRule::links) {
-    const bool is_large = run.catalogue().section(section::basins).rows > most_small_rows;
-    options.settle(option::merge_threshold, is_large ? large_links_threshold : links_threshold);
+    options.settle(option::merge_threshold,
+                   rows > most_small_rows ? large_links_threshold : links_threshold);
   }
   if (rule == MergeRule::saddle) options.settle(option::merge_threshold, saddle_threshold);
+}
+
+/// Where the tree is cut unless --clusters says.
+std::size_t natural_count(Run& run, Merges merges, std::size_t most) {
+  const Options& options = run.options();
+  if (run.has(fact::most_clusters)) most = run.catalogue().get(fact::most_clusters);
   if (!options.text(option::merge_threshold).empty()) {
     return count_at_threshold(merges, most, options.real(option::merge_threshold));
   }
@@ -83,7 +87,7 @@ void cut_clusters(Run& run) {
       most, asked);
   if (impossible && run.job().name == "cluster") refuse("{}", objection);
 
-  options.settled.erase(option::merge_threshold.name);
+  settle_threshold(options, basins.rows);
   const std::size_t usual = natural_count(run, merges, most);
   store_levels(run, merges, usual);
   const std::size_t count = asked > 0 && !impossible ? asked : usual;

@@ -29,12 +29,7 @@ void cut(const Space& space, std::span<std::int32_t> rows, std::span<std::uint8_
   is_first[0] = 1;
   if (rows.size() <= 2 * Cells::usual_size) return;
   const std::size_t count = std::min(most_branches, rows.size() / Cells::usual_size);
-  const auto centres = fit_centres(space.norm, space.prepared, rows, count, thorough, random);
-  Panel panel;
-  panel.assign({centres.data(), count, space.prepared.columns});
-  std::vector<std::int32_t> nearest(rows.size());
-  assign_to_centres(space.norm, space.prepared, rows, panel, nearest);
-  const auto starts = gather_groups(rows, nearest, count);
+  const auto starts = split_by_centres(space.norm, space.prepared, rows, count, thorough, random);
   for (std::size_t group = 0; group < count; ++group) {
     const std::size_t first = starts[group], size = starts[group + 1] - first;
     if (size < rows.size() - rows.size() / 16) {

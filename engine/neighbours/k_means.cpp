@@ -86,6 +86,17 @@ std::vector<std::size_t> gather_groups(std::span<std::int32_t> items,
   return starts;
 }
 
+std::vector<std::size_t> split_by_centres(Norm norm, Matrix<const float> rows,
+                                          std::span<std::int32_t> chosen, std::size_t count,
+                                          Effort effort, Random random) {
+  const auto centres = fit_centres(norm, rows, chosen, count, effort, random);
+  Panel panel;
+  panel.assign({centres.data(), count, rows.columns});
+  std::vector<std::int32_t> nearest(chosen.size());
+  assign_to_centres(norm, rows, chosen, panel, nearest);
+  return gather_groups(chosen, nearest, count);
+}
+
 void mean_of(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
              std::span<float> mean) {
   if (counts_bits(norm)) return commonest_bits(rows, chosen, mean);

@@ -29,6 +29,11 @@ void assign_to_centres(Norm norm, Matrix<const float> rows, std::span<const std:
 std::vector<std::size_t> gather_groups(std::span<std::int32_t> items,
                                        std::span<const std::int32_t> groups, std::size_t count);
 
+/// Reorders `chosen` into `count` groups of near rows, and returns what `gather_groups` does.
+std::vector<std::size_t> split_by_centres(Norm norm, Matrix<const float> rows,
+                                          std::span<std::int32_t> chosen, std::size_t count,
+                                          Effort effort, Random random);
+
 /// Of bits it is a row of bits too: the commonest ones, as many as the rows have on average.
 void mean_of(Norm norm, Matrix<const float> rows, std::span<const std::int32_t> chosen,
              std::span<float> mean);

@@ -19,12 +19,7 @@ void add_leaves(const Space& space, std::span<std::int32_t> rows, std::size_t us
   if (rows.empty()) return;
   if (rows.size() <= 2 * usual_size) return sizes.push_back(rows.size());
   const std::size_t count = std::min(most_branches, rows.size() / usual_size);
-  const auto centres = fit_centres(space.norm, space.prepared, rows, count, rough, random);
-  Panel panel;
-  panel.assign({centres.data(), count, space.prepared.columns});
-  std::vector<std::int32_t> nearest(rows.size());
-  assign_to_centres(space.norm, space.prepared, rows, panel, nearest);
-  const auto starts = gather_groups(rows, nearest, count);
+  const auto starts = split_by_centres(space.norm, space.prepared, rows, count, rough, random);
   for (std::size_t group = 0; group < count; ++group) {
     const auto some = rows.subspan(starts[group], starts[group + 1] - starts[group]);
     if (some.size() < rows.size() - rows.size() / 64) {

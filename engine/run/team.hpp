@@ -21,8 +21,8 @@ struct Written {
   Written(std::span<T> values)  // NOLINT(google-explicit-constructor)
       : bytes(reinterpret_cast<char*>(values.data()), values.size_bytes()) {}
   template <class T>
-  Written(const Matrix<T>& values)
-      : Written(values.all()) {}  // NOLINT(google-explicit-constructor)
+  Written(const Matrix<T>& values)  // NOLINT(google-explicit-constructor)
+      : Written(values.all()) {}
 
   std::span<char> bytes;
 };
