@@ -18,12 +18,8 @@ namespace {
 using Index = std::int32_t;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-using Score = double (*)(const Landscape&, Index, Index);
-
 /// Under links, a border this weak says less than the distance between its clusters does.
 constexpr double weakest_links = links_threshold / 50;
-/// Cuts through borders this strong are not offered as levels.
-constexpr double strongest_level = 4 * links_threshold;
 
 /// The neighbour across the highest saddle, or -1.
 Index across_highest_saddle(const Landscape& land, Index own) {
@@ -63,16 +59,16 @@ class MergeTree {
     }
   }
 
-  /// Takes the border with the highest score first, while any is above `least`; but only borders
-  /// with fewer than `rows` on one side.
-  void merge_by_score(Score score, double least, double rows = infinity) {
+  /// Takes the border with the highest priority first, while any is above `least`; but only
+  /// borders with fewer than `rows` on one side.
+  void merge_by_score(Scoring scoring, double least, double rows = infinity) {
     // The queue holds each cluster's best border as it was. Negated, so that ties go to the lowest.
     using Offer = std::tuple<double, Index, Index, Index>;
-    // A border's score holds until one of its clusters is merged.
-    std::vector<double> scores(land_.borders.size(), NAN);
-    const auto join_and_forget = [&](Index a, Index b, double value) {
-      const Index kept = join(a, b, value);
-      for (const auto& [other, border] : land_.clusters[kept].borders) scores[border] = NAN;
+    // A border's priority holds until one of its clusters is merged.
+    std::vector<double> known(land_.borders.size(), NAN);
+    const auto join_and_forget = [&](Index a, Index b) {
+      const Index kept = join(a, b, scoring.score(land_, a, b));
+      for (const auto& [other, border] : land_.clusters[kept].borders) known[border] = NAN;
       return kept;
     };
     const auto best_of = [&](Index a) {
@@ -80,8 +76,8 @@ class MergeTree {
       for (const auto& [b, border] : land_.clusters[a].borders) {
         if (std::min(land_.clusters[a].rows, land_.clusters[b].rows) >= rows) continue;
         const auto [low, high] = std::minmax(a, b);
-        if (std::isnan(scores[border])) scores[border] = score(land_, low, high);
-        best = std::max(best, {scores[border], -low, -high, a});
+        if (std::isnan(known[border])) known[border] = scoring.priority(land_, low, high);
+        best = std::max(best, {known[border], -low, -high, a});
       }
       return best;
     };
@@ -92,16 +88,17 @@ class MergeTree {
       queue.pop();
       if (owner_[own] != own) continue;
       const Index a = -minus_a, b = -minus_b;
-      const bool holds = owner_[a] == a && owner_[b] == b && score(land_, a, b) == value &&
+      const bool holds = owner_[a] == a && owner_[b] == b &&
+                         scoring.priority(land_, a, b) == value &&
                          std::min(land_.clusters[a].rows, land_.clusters[b].rows) < rows;
-      queue.push(best_of(holds ? join_and_forget(a, b, value) : own));
+      queue.push(best_of(holds ? join_and_forget(a, b) : own));
     }
   }
 
   /// Merges each cluster of fewer than `rows` across its best border, or else with the nearest.
-  void absorb_small_clusters(Score score, double rows) {
+  void absorb_small_clusters(Scoring scoring, double rows) {
     if (rows <= 1) return;
-    merge_by_score(score, 0, rows);
+    merge_by_score(scoring, 0, rows);
     for (Index basin = basins(); basin-- > 0;) {
       for (Index own = root(basin); occupied_ > 1 && land_.clusters[own].rows < rows;
            own = root(basin)) {
@@ -253,14 +250,15 @@ void merge_basins(Run& run) {
   const auto peaks = run.open(section::peaks);
   run.lead([&](Store& store) {
     MergeTree tree(std::move(land), peaks);
-    const Score score = by_links ? links_score : saddle_score;
+    const Scoring scoring =
+        by_links ? Scoring{links_score, links_priority} : Scoring{saddle_score, saddle_score};
     const double unmerged = tree.s2nr();
     tree.absorb_empty_basins();
-    tree.absorb_small_clusters(score, options.real(option::min_cluster_size));
+    tree.absorb_small_clusters(scoring, options.real(option::min_cluster_size));
     const std::size_t forced = tree.table().rows;
     store.catalogue().set(fact::most_clusters, tree.occupied());
     rule == MergeRule::s2nr ? tree.merge_leaves()
-                            : tree.merge_by_score(score, by_links ? weakest_links : 0);
+                            : tree.merge_by_score(scoring, by_links ? weakest_links : 0);
     tree.join_islands(by_links);
 
     const Matrix<double> merges = tree.table();
@@ -270,7 +268,8 @@ void merge_basins(Run& run) {
       }
       store.catalogue().set(fact::suggested_clusters, suggested_counts(merges, unmerged));
     }
-    const double strongest = by_links                  ? strongest_level
+    // Cuts through stronger borders are not offered as levels.
+    const double strongest = by_links                  ? strong_links
                              : rule == MergeRule::s2nr ? std::max(unmerged, 1e-9)
                                                        : 1;
     store.put(section::merge_heights, heights_of(merges, forced, strongest, tree.bridges()));

@@ -64,12 +64,14 @@ struct Meeting {
   /// shows.
   double continuity() const {
     const double weight = std::min(1.0, length / 220);
-    return 0.125 * weight * weight * border.links / section;
+    return 0.18 * weight * weight * border.links / section;
   }
 
   /// In nats, how far the data's density at the border lies below the lower peak's, beyond chance.
+  /// Chance leaves deep gaps in a long thin cluster, as there is no way round them.
   double dip() const {
-    return std::clamp((border.reach - reach) / std::max(exponent, 0.2) - 0.55, 0.0, 4.0);
+    const double chance = 0.55 + 4.5 * std::min(1.0, length / 110) / std::sqrt(1 + section);
+    return std::clamp((border.reach - reach) / std::max(exponent, 0.2) - chance, 0.0, 4.0);
   }
 };
 
@@ -85,7 +87,13 @@ double links_score(const Landscape& land, std::int32_t a, std::int32_t b) {
   if (border.links == 0) return 0;
   const Meeting meeting{land, land.clusters[a], land.clusters[b], border,
                         land.has_gaps ? std::sqrt(land.squared_gap(a, b)) : 0};
-  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-6.5 * meeting.dip());
+  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-10 * meeting.dip());
+}
+
+double links_priority(const Landscape& land, std::int32_t a, std::int32_t b) {
+  const double score = links_score(land, a, b);
+  if (score < strong_links) return score;
+  return strong_links + score / (land.clusters[a].rows + land.clusters[b].rows);
 }
 
 }  // namespace bigmap

@@ -64,9 +64,14 @@ class Landscape:
         tail = rows.max() ** 0.14 * (800 / rows.min()) ** 0.12
         tail *= np.exp(7.5 * np.clip(np.nan_to_num(thinning) - 0.3, 0, 1))
         contact = 0.8 * severed**1.4 * length**0.5 * extent * tail
-        continuity = 0.125 * min(1, length / 220) ** 2 * links / section
-        dip = np.clip((self.border[a, b] - reach.max()) / max(exponent, 0.2) - 0.55, 0, 4)
-        return max(contact * (shortness**2.5 + 0.12), continuity) * np.exp(-6.5 * dip)
+        continuity = 0.18 * min(1, length / 220) ** 2 * links / section
+        chance = 0.55 + 4.5 * min(1, length / 110) / (1 + section) ** 0.5
+        dip = np.clip((self.border[a, b] - reach.max()) / max(exponent, 0.2) - chance, 0, 4)
+        return max(contact * (shortness**2.5 + 0.12), continuity) * np.exp(-10 * dip)
+
+    def priority(self, a, b):
+        score = self.score(a, b)
+        return (True, score / self.rows[[a, b]].sum()) if score >= 0.2 else (False, score)
 
     def join(self, a, b):
         mean = np.average(self.section[[a, b]], weights=self.rows[[a, b]])
@@ -90,7 +95,7 @@ def test_links_merges_the_best_joined_pair_first(bigmap, columns, separation):
     assert 5 < len(table) <= 32  # So that no basin has more partners than are kept.
     for merge in table[table.score > 0].itertuples():
         pair = int(merge.kept), int(merge.absorbed)
-        best = max(land.score(a, b) for a, b in np.argwhere(np.triu(land.links, 1)))
-        assert merge.score == pytest.approx(best, rel=1e-3)
-        assert land.score(*pair) == pytest.approx(best, rel=1e-3)
+        best = max(land.priority(a, b) for a, b in np.argwhere(np.triu(land.links, 1)))
+        assert merge.score == pytest.approx(land.score(*pair), rel=1e-3)
+        assert land.priority(*pair) == pytest.approx(best, rel=1e-3)
         land.join(*pair)

@@ -32,6 +32,13 @@ def test_one_population_stays_whole(bigmap, shape):
     assert sizes.max() >= 0.98 * sizes.sum()
 
 
+@SLOW
+def test_broad_groups_with_a_valley_between_them_stay_apart(bigmap):
+    labels = np.arange(40_000) % 4
+    rows = 4.4 * np.c_[labels % 2, labels // 2] + np.random.default_rng(0).normal(size=(40_000, 2))
+    assert adjusted_rand_score(labels, bigmap.array(bigmap.run(rows), "clusters")) > 0.8
+
+
 def with_rare_groups(common, sizes):
     labels = np.repeat(np.arange(len(sizes) + 1), [common, *sizes])
     return np.random.default_rng(0).normal(size=(len(labels), 20)) + 9 * np.eye(20)[labels], labels
