@@ -87,7 +87,7 @@ double links_score(const Landscape& land, std::int32_t a, std::int32_t b) {
   if (border.links == 0) return 0;
   const Meeting meeting{land, land.clusters[a], land.clusters[b], border,
                         land.has_gaps ? std::sqrt(land.squared_gap(a, b)) : 0};
-  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-10 * meeting.dip());
+  return std::max(meeting.contact(), meeting.continuity()) * std::exp(-16 * meeting.dip());
 }
 
 double links_priority(const Landscape& land, std::int32_t a, std::int32_t b) {

@@ -67,7 +67,7 @@ class Landscape:
         continuity = 0.18 * min(1, length / 220) ** 2 * links / section
         chance = 0.55 + 4.5 * min(1, length / 110) / (1 + section) ** 0.5
         dip = np.clip((self.border[a, b] - reach.max()) / max(exponent, 0.2) - chance, 0, 4)
-        return max(contact * (shortness**2.5 + 0.12), continuity) * np.exp(-10 * dip)
+        return max(contact * (shortness**2.5 + 0.12), continuity) * np.exp(-16 * dip)
 
     def priority(self, a, b):
         score = self.score(a, b)
