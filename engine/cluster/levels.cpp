@@ -43,6 +43,11 @@ void store_levels(Run& run, Matrix<const double> merges, std::size_t usual) {
       run.has(section::merge_heights) ? run.open(section::merge_heights) : Array<const double>{};
   std::vector<Level> levels = every_level(merges, heights.all());
   std::ranges::stable_sort(levels, std::greater{}, &Level::merit);
+  // Coarse cuts have the widest gaps, and would leave no room for subtypes.
+  const auto finer = std::ranges::find_if(levels, [&](const Level& level) {
+    return level.clusters > static_cast<double>(usual) && level.support >= least_support;
+  });
+  if (finer != levels.end()) std::rotate(levels.begin(), finer, finer + 1);
 
   std::vector<Level> chosen{{static_cast<double>(usual), 0}};
   for (const Level& level : levels) {
