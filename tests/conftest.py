@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -52,6 +53,8 @@ class Command:
             **keywords,
         )
         assert status in (None, done.returncode), done.stderr
+        # Lines of progress come only when the machine is slow.
+        done.stderr = re.sub(r"(?m)^\[[\d. a-z]+\] \S+ +\d+%.*\n", "", done.stderr)
         return done
 
     def saved(self, rows):
