@@ -1,5 +1,7 @@
 #include "table/calibration.hpp"
 
+#include <algorithm>
+
 #include "run/run.hpp"
 #include "schema/input_keys.hpp"
 #include "storage/snapshot.hpp"
@@ -66,9 +68,8 @@ template <class Map>
 std::vector<Calibration> calibrations_in(Map& map) {
   if (section_values(map, section::column_amplifiers).empty()) return {};
   // Release 1.0.0 stored one set of logarithms and one matrix for all files, and nothing else.
-  std::vector<std::int64_t> starts = section_values(map, section::file_starts);
-  if (starts.empty()) starts = {0};
-  std::vector<Calibration> files(starts.size());
+  const std::vector<std::int64_t> starts = section_values(map, section::file_starts);
+  std::vector<Calibration> files(std::max<std::size_t>(starts.size(), 1));
   for (std::size_t f = 0; f < files.size(); ++f) {
     const auto own = [&](const SectionOf<double>& key) {
       const std::vector<double> all = section_values(map, key);
@@ -77,7 +78,7 @@ std::vector<Calibration> calibrations_in(Map& map) {
       return std::vector(share.begin(), share.end());
     };
     Calibration& file = files[f];
-    file.first_row = starts[f];
+    file.first_row = starts.empty() ? 0 : starts[f];
     const std::vector<double> logs = own(section::column_amplifiers);
     std::vector<double> gains = own(section::column_gains);
     gains.resize(logs.size() / 3, 1);
