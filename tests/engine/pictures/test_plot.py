@@ -226,6 +226,15 @@ def test_density_is_shaded_only_where_the_points_are(bigmap, blobs):
     assert (density.max(axis=2) < 70).sum() > 2000
 
 
+def test_the_peaks_of_many_basins_do_not_hide_the_density(bigmap):
+    rows = np.random.default_rng(0).normal(size=(20_000, 2))
+    path = bigmap.run(rows, "--method", "none", "--kde-perplexity", 12, "--clusters", 1)
+    assert bigmap.info(path)["basins"] > 300
+    density = panel(pixels(bigmap, path, "density"))
+    middle = slice(len(density) // 3, -len(density) // 3)
+    assert (density[middle, middle].max(axis=2) < 70).mean() < 0.02
+
+
 @pytest.mark.slow
 def test_each_class_has_a_panel_with_its_density_alone(bigmap, blobs):
     titles = {word: 4 * box[0] for word, box in words(bigmap, blobs, "classes")}
